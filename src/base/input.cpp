@@ -1,0 +1,129 @@
+#include "base/input.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include "base/compression.h"
+#include "base/file_descriptor.h"
+#include "base/text.h"
+#include "hartline/error.h"
+
+namespace hartline {
+namespace {
+
+class PlainFile : public ByteSource {
+ public:
+  explicit PlainFile(const std::string& path)
+      : name_(path == "-" ? "standard input" : printable(path)),
+        fd_(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                        : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+    struct stat status {};
+    if (!fd_.is_open() || fstat(fd_.get(), &status) != 0) fail("cannot open");
+    if (S_ISREG(status.st_mode)) size_ = static_cast<uint64_t>(status.st_size);
+  }
+
+  size_t read(std::span<uint8_t> into) override {
+    for (;;) {
+      const ssize_t size = ::read(fd_.get(), into.data(), into.size());
+      if (size >= 0) return static_cast<size_t>(size);
+      if (errno != EINTR) fail("cannot read");
+    }
+  }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::optional<uint64_t> size() const { return size_; }
+
+ private:
+  [[noreturn]] void fail(std::string_view what) const {
+    throw Error(ErrorCode::read_failed, fmt::format("{}: {}: {}", name_, what, system_reason()));
+  }
+
+  std::string name_;
+  FileDescriptor fd_;
+  std::optional<uint64_t> size_;
+};
+
+}  // namespace
+
+class Input::File final : public PlainFile {
+ public:
+  File(const std::string& path, Progress progress)
+      : PlainFile(path), progress_(std::move(progress)) {}
+
+  size_t read(std::span<uint8_t> into) override {
+    const size_t got = PlainFile::read(into);
+    done_ += got;
+    if (progress_) progress_(done_, got == 0 ? done_ : size());
+    return got;
+  }
+
+ private:
+  Progress progress_;
+  uint64_t done_ = 0;
+};
+
+class Input::Lookahead final : public ByteSource {
+ public:
+  explicit Lookahead(ByteSource& source) : source_(source) {}
+
+  size_t read(std::span<uint8_t> into) override {
+    if (used_ == held_.size()) return source_.read(into);
+    const size_t size = MemorySource(std::span(held_).subspan(used_)).read(into);
+    used_ += size;
+    return size;
+  }
+
+  std::span<const uint8_t> peek(size_t size) {
+    const size_t had = held_.size();
+    if (had < used_ + size) {
+      held_.resize(used_ + size);
+      held_.resize(had + read_fully(source_, std::span(held_).subspan(had)));
+    }
+    return std::span(held_).subspan(used_, std::min(size, held_.size() - used_));
+  }
+
+ private:
+  ByteSource& source_;
+  std::vector<uint8_t> held_;
+  size_t used_ = 0;
+};
+
+Input::Input(const std::string& path, Progress progress)
+    : file_(std::make_unique<File>(path, std::move(progress))),
+      raw_(std::make_unique<Lookahead>(*file_)) {
+  name_ = file_->name();
+  decompressor_ = decompress(compression_of_content(raw_->peek(4)), *raw_, name_);
+  content_ = std::make_unique<Lookahead>(decompressor_ ? *decompressor_ : *raw_);
+}
+
+Input::~Input() = default;
+
+size_t Input::read(std::span<uint8_t> into) {
+  return content_->read(into);
+}
+
+std::span<const uint8_t> Input::peek(size_t size) {
+  return content_->peek(size);
+}
+
+std::vector<uint8_t> read_file(const std::string& path, size_t limit) {
+  PlainFile file(path);
+  std::vector<uint8_t> bytes;
+  size_t size = 0;
+  // One byte more than the file should have shows that it has ended.
+  for (uint64_t room = file.size().value_or(0) + 1; room <= limit + 1;) {
+    bytes.resize(room);
+    size += read_fully(file, std::span(bytes).subspan(size));
+    if (size < room) {
+      bytes.resize(size);
+      return bytes;
+    }
+    room = size > limit ? room + 1 : std::min<uint64_t>(2 * room + 4096, limit + 1);
+  }
+  throw Error(ErrorCode::limit,
+              fmt::format("{}: larger than {} MiB, the limit for this kind of file", file.name(),
+                          limit >> 20));
+}
+
+}  // namespace hartline

@@ -1,0 +1,152 @@
+#include "base/output.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <filesystem>
+#include <random>
+
+#include "base/compression.h"
+#include "base/file_descriptor.h"
+#include "base/text.h"
+#include "hartline/error.h"
+
+namespace hartline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr mode_t new_file_mode = 0666;
+
+bool status_of(const std::string& path, int standard_stream, struct stat& status) {
+  return (path == "-" ? fstat(standard_stream, &status) : stat(path.c_str(), &status)) == 0;
+}
+
+void refuse_to_overwrite(const struct stat& output, std::span<const std::string> inputs) {
+  for (const std::string& path : inputs) {
+    struct stat input {};
+    if (status_of(path, STDIN_FILENO, input) && input.st_dev == output.st_dev &&
+        input.st_ino == output.st_ino) {
+      throw Error(ErrorCode::usage,
+                  fmt::format("{}: the output is also an input; choose another name for it",
+                              printable(path)));
+    }
+  }
+}
+
+/// Names such as /dev/stdout stand for a descriptor, and the file behind it must not be replaced.
+bool names_a_descriptor(const std::string& path) {
+  return path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/self/fd/");
+}
+
+}  // namespace
+
+class Output::File final : public ByteSink {
+ public:
+  File(const std::string& path, std::span<const std::string> inputs)
+      : name_(path == "-" ? "standard output" : printable(path)) {
+    struct stat status {};
+    const bool exists = status_of(path, STDOUT_FILENO, status);
+    if (exists && S_ISREG(status.st_mode)) refuse_to_overwrite(status, inputs);
+
+    if (path == "-") {
+      fd_ = FileDescriptor(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
+    } else if (exists && (!S_ISREG(status.st_mode) || names_a_descriptor(path))) {
+      fd_ = FileDescriptor(open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    } else {
+      open_temporary(path);
+      if (exists && fd_.is_open()) fchmod(fd_.get(), status.st_mode & ACCESSPERMS);
+    }
+    if (!fd_.is_open()) fail("cannot create");
+  }
+
+  ~File() override {
+    if (named_) unlink(temporary_.c_str());
+  }
+
+  void write(std::string_view bytes) override {
+    while (!bytes.empty()) {
+      const ssize_t size = ::write(fd_.get(), bytes.data(), bytes.size());
+      if (size >= 0) {
+        bytes.remove_prefix(static_cast<size_t>(size));
+      } else if (errno != EINTR) {
+        fail("cannot write");
+      }
+    }
+  }
+
+  void commit() {
+    if (target_.empty()) return;
+    if (!named_) {
+      named_ = linkat(AT_FDCWD, descriptor_path().c_str(), AT_FDCWD, temporary_.c_str(),
+                      AT_SYMLINK_FOLLOW) == 0;
+    }
+    if (!named_ || !fd_.close() || rename(temporary_.c_str(), target_.c_str()) != 0) {
+      fail("cannot write");
+    }
+    named_ = false;
+  }
+
+  [[nodiscard]] bool is_terminal() const { return isatty(fd_.get()) != 0; }
+
+ private:
+  /// Where the file system allows it the file has no name at all until it is whole, so that not
+  /// even a killed process leaves one behind.
+  void open_temporary(const std::string& path) {
+    std::error_code error;
+    target_ = fs::weakly_canonical(fs::absolute(path, error), error);  // through symbolic links
+    if (error) {
+      errno = error.value();
+      return;
+    }
+    const fs::path folder = target_.parent_path();
+    temporary_ = folder / fmt::format(".hartline-{:08x}.part", std::random_device()());
+    fd_ = FileDescriptor(open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, new_file_mode));
+    if (fd_.is_open() && access(descriptor_path().c_str(), F_OK) == 0) return;
+    fd_ = FileDescriptor(
+        open(temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, new_file_mode));
+    named_ = fd_.is_open();
+  }
+
+  [[nodiscard]] std::string descriptor_path() const {
+    return fmt::format("/proc/self/fd/{}", fd_.get());
+  }
+
+  [[noreturn]] void fail(std::string_view what) const {
+    const ErrorCode code = errno == EPIPE ? ErrorCode::closed_pipe : ErrorCode::write_failed;
+    throw Error(code, fmt::format("{}: {}: {}", name_, what, system_reason()));
+  }
+
+  std::string name_;
+  FileDescriptor fd_;
+  fs::path target_;  // empty when written directly
+  fs::path temporary_;
+  bool named_ = false;  // `temporary_` exists
+};
+
+Output::Output(const std::string& path, std::span<const std::string> inputs)
+    : file_(std::make_unique<File>(path, inputs)),
+      compressor_(compress(compression_of_name(path), *file_)) {}
+
+Output::~Output() = default;
+
+void Output::write(std::string_view bytes) {
+  if (compressor_) {
+    compressor_->write(bytes);
+  } else {
+    file_->write(bytes);
+  }
+}
+
+void Output::commit() {
+  if (compressor_) compressor_->finish();
+  file_->commit();
+}
+
+bool Output::is_terminal() const {
+  return file_->is_terminal();
+}
+
+}  // namespace hartline

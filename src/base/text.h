@@ -1,0 +1,44 @@
+// Text as people write it: encodings, numbers, near misses, and how to show it safely.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hartline {
+
+/// A settings file as UTF-8 with "\n" line ends, whether it was saved with a byte-order mark, as
+/// UTF-16, or with CR or CRLF.
+std::string read_text_file(const std::string& path);
+std::string normalise_text(std::span<const uint8_t> bytes);
+
+std::string_view trim(std::string_view text);
+std::string lower_case(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::string join(std::span<const std::string_view> words, std::string_view separator);
+
+/// Decimal, or hexadecimal after "0x". Underscores may part the digits.
+std::optional<uint64_t> parse_number(std::string_view text);
+
+/// true/false, yes/no, on/off or 1/0, in either case.
+std::optional<bool> parse_bool(std::string_view text);
+
+/// `text` with control characters and bytes that are not UTF-8 written as \xNN, so that it cannot
+/// steer a terminal or break a line.
+std::string printable(std::string_view text);
+
+/// "1,234,567".
+std::string with_commas(uint64_t number);
+
+/// The candidate that `word` is most likely a slip for, if any is close.
+std::optional<std::string_view> nearest(std::string_view word,
+                                        std::span<const std::string_view> candidates);
+
+/// "unknown KIND 'word'", with the nearest candidate or else the choices, if they are few.
+std::string unknown_name(std::string_view kind, std::string_view word,
+                         std::span<const std::string_view> candidates);
+
+}  // namespace hartline

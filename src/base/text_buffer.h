@@ -1,0 +1,58 @@
+// A growing buffer for hot loops, which write through a raw pointer and may overshoot.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string_view>
+
+namespace hartline {
+
+class TextBuffer {
+ public:
+  /// The end of the text, with room for `size` more bytes. Follow with `advance_to`.
+  char* reserve(size_t size) {
+    if (capacity_ - size_ < size) grow(size_ + size);
+    return bytes_.get() + size_;
+  }
+
+  void advance_to(const char* end) { size_ = static_cast<size_t>(end - bytes_.get()); }
+
+  /// The end of the room that is there now.
+  [[nodiscard]] const char* limit() const { return bytes_.get() + capacity_; }
+
+  void append(std::string_view text) {
+    advance_to(std::copy(text.begin(), text.end(), reserve(text.size())));
+  }
+
+  void clear() { size_ = 0; }
+  [[nodiscard]] size_t size() const { return size_; }
+  [[nodiscard]] std::string_view view() const { return {bytes_.get(), size_}; }
+
+ private:
+  using Bytes = std::unique_ptr<char[]>;  // NOLINT(modernize-avoid-c-arrays): left uninitialised
+
+  void grow(size_t least) {
+    capacity_ = std::max(least, 2 * capacity_);
+    Bytes larger(new char[capacity_]);
+    std::copy_n(bytes_.get(), size_, larger.get());
+    bytes_ = std::move(larger);
+  }
+
+  Bytes bytes_;
+  size_t size_ = 0;
+  size_t capacity_ = 0;
+};
+
+/// Writes lower-case hexadecimal of at least `width` digits, and at most 16. Returns the end.
+inline char* write_hex(char* out, uint64_t value, unsigned width = 1) {
+  const unsigned digits = std::max(width, static_cast<unsigned>(std::bit_width(value) + 3) / 4);
+  for (unsigned digit = digits; digit-- > 0; value >>= 4) {
+    out[digit] = "0123456789abcdef"[value & 15];
+  }
+  return out + digits;
+}
+
+}  // namespace hartline
