@@ -1,0 +1,120 @@
+#include "program/address_space.h"
+
+#include <algorithm>
+
+#include "base/bits.h"
+
+namespace hartline::program {
+namespace {
+
+Exit exit_after(const PlacedInstruction& instruction) {
+  switch (instruction.flow) {
+    case isa::Flow::branch: return Exit::branch;
+    case isa::Flow::indirect_jump:
+    case isa::Flow::trap_return: return Exit::jump;
+    default: return Exit::onward;
+  }
+}
+
+/// Where control goes from an instruction that has nothing to decide.
+uint64_t onward_from(const PlacedInstruction& instruction) {
+  return instruction.flow == isa::Flow::jump ? isa::target_of(instruction, instruction.pc)
+                                             : isa::address_after(instruction, instruction.pc);
+}
+
+/// The address in an image's ELF file.
+uint64_t unplaced(const Image& image, uint64_t address) {
+  return (address - image.offset) & low_mask(image.elf->isa().xlen());
+}
+
+}  // namespace
+
+AddressSpace::AddressSpace(std::vector<Region> regions, std::atomic<uint32_t>& block_count)
+    : regions_(std::move(regions)), block_count_(block_count) {}
+
+const AddressSpace::Region* AddressSpace::region_at(uint64_t address) const {
+  for (const Region& region : regions_) {
+    if (address - region.segment.address < region.segment.bytes.size()) return &region;
+  }
+  return nullptr;
+}
+
+std::optional<uint16_t> AddressSpace::parcel_at(uint64_t address) const {
+  const Region* region = region_at(address);
+  if (region == nullptr) return std::nullopt;
+  const auto bytes = region->segment.bytes.subspan(address - region->segment.address);
+  if (bytes.size() < 2) return std::nullopt;
+  return load<uint16_t>(bytes.data());
+}
+
+const PlacedInstruction* AddressSpace::instruction_at(uint64_t pc) const {
+  if (const auto known = instructions_.find(pc); known != instructions_.end()) {
+    return &known->second;
+  }
+  const std::optional<uint16_t> low = bit(pc, 0) ? std::nullopt : parcel_at(pc);
+  if (!low) return nullptr;
+  uint32_t bits = *low;
+  if (isa::instruction_length(bits) > 2) {
+    const std::optional<uint16_t> high = parcel_at(pc + 2);
+    if (!high) return nullptr;
+    bits |= uint32_t{*high} << 16;
+  }
+  const PlacedInstruction instruction{region_at(pc)->decoder->decode(bits), pc};
+  return &instructions_.emplace(pc, instruction).first->second;
+}
+
+const Block& AddressSpace::add_block(std::span<const PlacedInstruction* const> path) const {
+  const PlacedInstruction& last = *path.back();
+  Block& block = blocks_.emplace_back();
+  block.next[0] = block.next[1] = &dead_end;
+  block.id = block_count_++;
+  block.size = static_cast<uint8_t>(path.size());
+  block.exit = exit_after(last);
+  block.opens_with_branch = path.front()->flow == isa::Flow::branch;
+  block.first = path.data();
+  block.space = this;
+  if (block.exit == Exit::branch) {
+    block.successor = {isa::target_of(last, last.pc), isa::address_after(last, last.pc)};
+  } else if (block.exit == Exit::onward) {
+    block.successor[0] = onward_from(last);
+  }
+  return block;
+}
+
+const Block* AddressSpace::block_at(uint64_t pc) const {
+  const std::lock_guard lock(mutex_);
+  if (const auto known = block_by_pc_.find(pc); known != block_by_pc_.end()) return known->second;
+
+  std::vector<const PlacedInstruction*> path;
+  for (const PlacedInstruction* next = instruction_at(pc);
+       next != nullptr && path.size() < Block::max_size &&
+       std::find(path.begin(), path.end(), next) == path.end();
+       next = instruction_at(onward_from(*next))) {
+    path.push_back(next);
+    if (exit_after(*next) != Exit::onward) break;
+  }
+  if (path.empty()) return nullptr;
+  return block_by_pc_[pc] = &add_block(paths_.emplace_back(path));
+}
+
+const Block& AddressSpace::prefix(const Block& block, size_t size) const {
+  if (size == block.size) return block;
+  const std::lock_guard lock(mutex_);
+  const Block*& prefix = prefixes_[{block.id, size}];
+  if (prefix == nullptr) prefix = &add_block(block.instructions().first(size));
+  return *prefix;
+}
+
+std::optional<SymbolOffset> AddressSpace::symbol_at(uint64_t address) const {
+  const Region* region = region_at(address);
+  if (region == nullptr || !region->image->elf) return std::nullopt;
+  return region->image->elf->symbols().find(unplaced(*region->image, address));
+}
+
+std::optional<SourceLine> AddressSpace::source_at(uint64_t address) const {
+  const Region* region = region_at(address);
+  if (region == nullptr || !region->image->elf) return std::nullopt;
+  return region->image->elf->source_lines().find(unplaced(*region->image, address));
+}
+
+}  // namespace hartline::program

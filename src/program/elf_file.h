@@ -1,0 +1,52 @@
+// A RISC-V ELF file: its loadable bytes, its ISA, and on first use its symbols and source lines.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/file_descriptor.h"
+#include "isa/isa.h"
+#include "program/source_lines.h"
+#include "program/symbols.h"
+
+struct Elf;
+
+namespace hartline::program {
+
+struct Segment {
+  uint64_t address = 0;
+  std::span<const uint8_t> bytes;
+  bool executable = false;
+};
+
+/// Safe to use from several threads.
+class ElfFile {
+ public:
+  explicit ElfFile(const std::string& path);
+
+  /// At their virtual addresses. Data is here too, since code may be copied to RAM along with it.
+  [[nodiscard]] std::span<const Segment> segments() const { return segments_; }
+
+  /// From the file's attributes, or else the likeliest for its class and ABI.
+  [[nodiscard]] const isa::Isa& isa() const { return isa_; }
+
+  [[nodiscard]] const Symbols& symbols() const;
+  [[nodiscard]] const SourceLines& source_lines() const;
+
+ private:
+  std::vector<uint8_t> bytes_;  // only of a file that cannot be mapped
+  FileDescriptor fd_;
+  std::unique_ptr<Elf, int (*)(Elf*)> elf_;
+  std::vector<Segment> segments_;
+  isa::Isa isa_;
+
+  mutable std::mutex mutex_;  // libelf is not thread-safe
+  mutable std::unique_ptr<Symbols> symbols_;
+  mutable std::unique_ptr<SourceLines> source_lines_;
+};
+
+}  // namespace hartline::program

@@ -1,0 +1,95 @@
+// The events that every reader yields and every consumer takes. What a trace does not say is
+// absent from an event, and never zero.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "isa/names.h"
+#include "program/block.h"
+
+namespace hartline::trace {
+
+/// Who is running.
+struct Scope {
+  uint32_t hart = 0;
+  std::optional<isa::Privilege> privilege = {};
+  std::optional<uint64_t> context = {};
+
+  bool operator==(const Scope&) const = default;
+};
+
+/// Instructions that retired, of which only the control flow is known: those of each block in turn.
+/// How a path is cut into blocks and batches means nothing.
+struct Runs {
+  Scope scope = {};
+  std::span<const program::Block* const> blocks;
+};
+
+struct Trap {
+  uint64_t cause = 0;
+  bool interrupt = false;
+  std::optional<uint64_t> tval = {};
+};
+
+/// One instruction that retired, or one trap.
+struct Step {
+  Scope scope = {};
+  std::optional<uint64_t> pc = {};  ///< For a trap, the EPC.
+  std::optional<isa::Instruction> instruction = {};
+  std::optional<Trap> trap = {};
+  std::optional<uint64_t> time = {};
+  const program::AddressSpace* space =
+      nullptr;  ///< Where to look for the symbol at `pc`, if known.
+};
+
+/// Whether a step counts as an instruction: it retired, or it is an `ecall` or `ebreak` that raised
+/// its own exception. Cores disagree on whether those two retire, and counts must not.
+bool is_executed(const Step& step);
+
+/// The trace states the privilege, context or time from here on. Every event has its own scope, so
+/// only a consumer that shows changes needs this one.
+struct Status {
+  Scope scope = {};
+  std::optional<Scope> before = {};  ///< Absent where the trace starts or resumes.
+  std::optional<uint64_t> time = {};
+};
+
+/// The last instruction is in a loop with no branch, which went round an unknown number of times.
+struct IdleLoop {
+  Scope scope = {};
+  uint64_t first = 0;  ///< The loop's lowest address.
+  uint64_t instructions = 0;
+  const program::AddressSpace* space = nullptr;
+};
+
+enum class GapReason : uint8_t {
+  stopped,   ///< Tracing was switched off or filtered, and came back.
+  lost,      ///< The producer says that it dropped trace.
+  damaged,   ///< The bytes make no sense, or do not fit the program.
+  no_image,  ///< The path leaves the images that were given.
+};
+
+/// Instructions ran, or may have run, that the trace cannot show.
+struct Gap {
+  uint32_t hart = 0;
+  GapReason reason = GapReason::damaged;
+  uint64_t offset = 0;  ///< In the file's bytes, after decompression.
+  std::string message;
+};
+
+std::string_view reason_name(GapReason reason);
+
+/// Whether such a gap means that something is wrong with the trace, and not just absent from it.
+constexpr bool is_fault(GapReason reason) {
+  return reason == GapReason::damaged || reason == GapReason::no_image;
+}
+
+/// Spans in an event point into the reader's buffers, and last only until the next event.
+using Event = std::variant<Runs, Step, Status, IdleLoop, Gap>;
+
+}  // namespace hartline::trace
