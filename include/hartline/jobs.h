@@ -1,0 +1,87 @@
+// hartline as a library: each function does the whole job of one command. All throw
+// hartline::Error when the job cannot be done. Set options by name, since later releases add more.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hartline/error.h"
+#include "hartline/statistics.h"
+
+namespace hartline {
+
+/// A file that holds some of the traced program.
+struct ProgramFile {
+  enum class Kind { elf, binary };
+
+  std::string path = {};
+  Kind kind = Kind::elf;
+  /// Added to an ELF file's addresses; the address of a binary's first byte.
+  uint64_t offset = 0;
+  /// If set, the file is in memory only while the trace's context has this value.
+  std::optional<uint64_t> context = {};
+};
+
+/// Reads "FILE[@OFFSET][,context=N]", as `--elf` and `--bin` take it.
+ProgramFile parse_program_file(std::string_view text, ProgramFile::Kind kind);
+
+enum class Severity {
+  warning,  ///< Worth knowing; the result stands.
+  fault,    ///< The trace is wrong here.
+};
+
+struct TraceOptions {
+  std::string path = "-";   ///< Plain, gzip or Zstandard. "-" is standard input.
+  std::string format = {};  ///< Empty to tell by the content, and then the name.
+
+  std::vector<ProgramFile> programs = {};
+  std::string core = {};  ///< A built-in core's name, or a file.
+  std::string isa = {};   ///< Empty for the core's, and then each ELF file's own.
+
+  std::vector<std::string> parameter_files = {};  ///< The later wins.
+  std::vector<std::string> settings = {};         ///< "KEY=VALUE"; these win over the files.
+  std::string framing = {};                       ///< Empty to tell by the name.
+
+  unsigned threads = 0;  ///< 0 for one a processor, up to 8.
+
+  /// Both may be called from any thread, and at the same time as each other.
+  std::function<void(Severity, const std::string& message)> on_message = {};
+  std::function<void(uint64_t bytes_read, std::optional<uint64_t> file_size)> on_progress = {};
+};
+
+enum class Colour { automatic, always, never };
+
+struct OutputOptions {
+  std::string path = "-";   ///< "-" is standard output. A ".gz" or ".zst" name is compressed.
+  std::string format = {};  ///< Empty to tell by the name, or else for the one that people read.
+
+  bool with_traps = false;            ///< In `pcs`, list instructions that raised an exception too.
+  bool source = false;                ///< In a listing, add the file and line.
+  bool aliases = true;                ///< In a listing, write `ret` and not `c.jr ra`.
+  Colour colour = Colour::automatic;  ///< On a terminal, unless NO_COLOR is set.
+};
+
+struct Outcome {
+  /// The places where the trace is wrong. Everything else in it has been dealt with.
+  uint64_t faults = 0;
+};
+
+/// Writes a trace in another format.
+Outcome convert(const TraceOptions& trace, const OutputOptions& output);
+
+/// Writes a binary trace packet by packet, as "text", "csv" or "jsonl". Needs no program.
+Outcome list_packets(const TraceOptions& trace, const OutputOptions& output);
+
+Statistics count(const TraceOptions& trace);
+
+/// Writes `count`'s result, as "text" or "json".
+Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output);
+
+/// "MAJOR.MINOR.PATCH".
+std::string_view version();
+
+}  // namespace hartline

@@ -1,0 +1,43 @@
+// What a trace holds, in numbers.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace hartline {
+
+struct Count {
+  std::string name;
+  uint64_t count = 0;
+
+  bool operator==(const Count&) const = default;
+};
+
+/// Each list is sorted by count, the greatest first, and has no entry of zero.
+struct Statistics {
+  /// Those that retired, and each `ecall` and `ebreak` that trapped.
+  uint64_t instructions = 0;
+  uint64_t compressed = 0;  ///< Of the instructions.
+  uint64_t traps = 0;
+  uint64_t interrupts = 0;  ///< Of the traps.
+  uint64_t gaps = 0;
+  uint64_t faults = 0;  ///< Of the gaps, those that mean that the trace is wrong.
+  /// Loops whose turns the trace cannot count, and which `instructions` therefore leaves out.
+  uint64_t idle_loops = 0;
+  uint64_t bytes = 0;  ///< Of the trace, after decompression.
+
+  std::vector<Count> privileges;  ///< Instructions by privilege.
+  std::vector<Count> groups;      ///< Instructions by kind: "load", "branch" and so on.
+  std::vector<Count> mnemonics;   ///< A compressed instruction counts as its expansion.
+  std::vector<Count> causes;      ///< Traps by name.
+  std::vector<Count> packets;     ///< By kind.
+
+  bool operator==(const Statistics&) const = default;
+};
+
+/// As `hartline stats` prints them, without and with `--json`.
+std::string to_text(const Statistics& statistics);
+std::string to_json(const Statistics& statistics);
+
+}  // namespace hartline

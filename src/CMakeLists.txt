@@ -1,0 +1,38 @@
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(TBB REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(elfutils REQUIRED IMPORTED_TARGET libelf libdw)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+
+include(${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+file(GLOB cores CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cores/*.toml)
+hartline_embed(${CMAKE_CURRENT_BINARY_DIR}/built_in_cores.inc ${cores})
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp)
+list(REMOVE_ITEM library_sources ${command_sources})
+
+add_library(hartline STATIC ${library_sources})
+add_library(hartline::hartline ALIAS hartline)
+target_compile_features(hartline PUBLIC cxx_std_20)
+target_include_directories(hartline
+  PUBLIC ${PROJECT_SOURCE_DIR}/include
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(hartline PRIVATE
+  fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd TBB::tbb
+  tomlplusplus::tomlplusplus ZLIB::ZLIB)
+set_source_files_properties(jobs/jobs.cpp PROPERTIES
+  COMPILE_DEFINITIONS HARTLINE_VERSION="${PROJECT_VERSION}")
+
+# The library with its inner headers, for the project's own programs.
+add_library(hartline_internal INTERFACE)
+target_include_directories(hartline_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(hartline_internal INTERFACE hartline fmt::fmt)
+
+add_executable(hartline_command ${command_sources})
+set_target_properties(hartline_command PROPERTIES OUTPUT_NAME hartline)
+target_link_libraries(hartline_command PRIVATE hartline_internal CLI11::CLI11)

@@ -1,0 +1,43 @@
+// A command, described as data. Only the parser knows the library that reads the command line.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "hartline/jobs.h"
+
+namespace hartline::cli {
+
+struct Option {
+  std::string names;  ///< "-o,--output", or a bare word for a positional argument.
+  std::string value;  ///< What the help calls its value; empty for a flag.
+  std::string help;
+  /// Called for each time it is given, in the order of the command line.
+  std::function<void(const std::string&)> take;
+};
+
+/// What the options fill in.
+struct Arguments {
+  TraceOptions trace;
+  OutputOptions output;
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string example;
+  std::vector<Option> options;
+  std::function<Outcome()> run;
+};
+
+Command convert_command(Arguments& arguments);
+Command decode_command(Arguments& arguments);
+Command packets_command(Arguments& arguments);
+Command stats_command(Arguments& arguments);
+
+/// Takes the options of the command that is named, and returns it. Null once help or the version
+/// has been printed. Throws if the command line is wrong.
+const Command* parse_command_line(const std::vector<Command>& commands, int argc, char** argv);
+
+}  // namespace hartline::cli

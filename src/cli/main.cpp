@@ -1,0 +1,53 @@
+#include <unistd.h>
+
+#include <csignal>
+#include <new>
+
+#include "cli/command.h"
+#include "cli/console.h"
+
+namespace hartline::cli {
+namespace {
+
+enum ExitStatus { all_well = 0, trace_is_wrong = 1, not_done = 2 };
+
+ExitStatus run(int argc, char** argv, Console& console) {
+  Arguments arguments;
+  const std::vector<Command> commands = {decode_command(arguments), convert_command(arguments),
+                                         packets_command(arguments), stats_command(arguments)};
+  const Command* command = parse_command_line(commands, argc, argv);
+  if (command == nullptr) return all_well;
+
+  const bool prints_as_it_goes = command->name != "stats" && arguments.output.path == "-";
+  if (prints_as_it_goes && isatty(STDOUT_FILENO) != 0) console.hide_progress();
+  arguments.trace.on_message = [&](Severity severity, const std::string& message) {
+    console.say(severity == Severity::warning ? "warning" : "error", message);
+  };
+  arguments.trace.on_progress = [&](uint64_t done, std::optional<uint64_t> total) {
+    console.show_progress(done, total);
+  };
+  return command->run().faults == 0 ? all_well : trace_is_wrong;
+}
+
+}  // namespace
+}  // namespace hartline::cli
+
+int main(int argc, char** argv) {
+  using namespace hartline;
+  // Both then show as a failed write, and the job ends in good order.
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+
+  cli::Console console;
+  try {
+    return cli::run(argc, argv, console);
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::closed_pipe) return cli::all_well;
+    console.say("error", error.what());
+  } catch (const std::bad_alloc&) {
+    console.say("error", "out of memory");
+  } catch (const std::exception& error) {
+    console.say("internal error", error.what());
+  }
+  return cli::not_done;
+}

@@ -1,0 +1,95 @@
+#include "cli/options.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "base/text.h"
+
+namespace hartline::cli {
+namespace {
+
+using Text = const std::string&;
+
+unsigned parse_threads(Text text) {
+  constexpr uint64_t most = 1024;
+  const std::optional<uint64_t> threads = parse_number(text);
+  if (!threads || *threads > most) {
+    throw Error(ErrorCode::usage, fmt::format("-j takes a number of threads from 1 to {}, not '{}'",
+                                              most, printable(text)));
+  }
+  return static_cast<unsigned>(*threads);
+}
+
+Colour parse_colour(Text text) {
+  constexpr auto names = std::to_array<std::string_view>({"auto", "always", "never"});
+  for (size_t index = 0; index < names.size(); ++index) {
+    if (text == names.at(index)) return static_cast<Colour>(index);
+  }
+  throw Error(ErrorCode::usage, unknown_name("choice for --color", text, names));
+}
+
+}  // namespace
+
+Options operator+(Options first, const Options& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Option text_option(std::string names, std::string value, std::string help, std::string& target) {
+  return {std::move(names), std::move(value), std::move(help), [&](Text text) { target = text; }};
+}
+
+Options trace_options(TraceOptions& trace) {
+  const auto program = [&](ProgramFile::Kind kind) {
+    return [&trace, kind](Text text) { trace.programs.push_back(parse_program_file(text, kind)); };
+  };
+  return {
+      text_option("TRACE", "FILE", "The trace: plain, .gz or .zst, or - for standard input",
+                  trace.path),
+      {"--elf", "FILE[@OFFSET][,context=N]", "A program that ran; repeatable",
+       program(ProgramFile::Kind::elf)},
+      {"--bin", "FILE@ADDRESS[,context=N]", "A raw image of one; repeatable",
+       program(ProgramFile::Kind::binary)},
+      {"--params", "FILE", "E-Trace parameters as TOML, .scf or .ucf; repeatable, the later wins",
+       [&](Text text) { trace.parameter_files.push_back(text); }},
+      {"--set", "KEY=VALUE", "One parameter, which wins over the files; repeatable",
+       [&](Text text) { trace.settings.push_back(text); }},
+      text_option("--framing", "NAME", "reference (the default for .te_inst_raw) or encap",
+                  trace.framing),
+      text_option("--core", "NAME|FILE", "The core that ran: spike, or a description in TOML",
+                  trace.core),
+      text_option("--isa", "STRING", "Such as rv32imc_zcmp; by default the core's, then the ELF's",
+                  trace.isa),
+      {"-j,--jobs", "N", "Threads; by default one a processor, up to 8",
+       [&](Text text) { trace.threads = parse_threads(text); }},
+  };
+}
+
+Option from_option(TraceOptions& trace) {
+  return text_option("--from", "FORMAT", "The trace's format, if its content and name do not tell",
+                     trace.format);
+}
+
+Option output_option(OutputOptions& output) {
+  return text_option("-o,--output", "FILE", "Write here and not to standard output", output.path);
+}
+
+Options writer_options(OutputOptions& output) {
+  return {
+      output_option(output),
+      text_option("--to", "FORMAT",
+                  "listing, pcs or jsonl; by default as -o's extension says, else listing",
+                  output.format),
+      {"--source", "", "listing: add the source file and line",
+       [&](Text) { output.source = true; }},
+      {"--no-aliases", "", "listing: name each encoding exactly (c.jr ra, not ret)",
+       [&](Text) { output.aliases = false; }},
+      {"--color,--colour", "WHEN", "listing: auto, always or never",
+       [&](Text text) { output.colour = parse_colour(text); }},
+      {"--with-traps", "", "pcs: list the instructions that raised an exception too",
+       [&](Text) { output.with_traps = true; }},
+  };
+}
+
+}  // namespace hartline::cli

@@ -1,0 +1,23 @@
+// Options that several commands share.
+#pragma once
+
+#include "cli/command.h"
+
+namespace hartline::cli {
+
+using Options = std::vector<Option>;
+
+Options operator+(Options first, const Options& second);
+
+Option text_option(std::string names, std::string value, std::string help, std::string& target);
+
+/// The trace, its program and its parameters.
+Options trace_options(TraceOptions& trace);
+
+Option from_option(TraceOptions& trace);
+Option output_option(OutputOptions& output);
+
+/// The output file, its format, and what each format lets one choose.
+Options writer_options(OutputOptions& output);
+
+}  // namespace hartline::cli

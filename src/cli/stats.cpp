@@ -1,0 +1,17 @@
+#include "cli/options.h"
+
+namespace hartline::cli {
+
+Command stats_command(Arguments& arguments) {
+  OutputOptions& output = arguments.output;
+  return {"stats", "Count a trace's instructions, traps, gaps and packets",
+          "hartline stats run.te_inst_raw --elf program.elf --params encoder.toml --json",
+          trace_options(arguments.trace) +
+              Options{from_option(arguments.trace),
+                      output_option(output),
+                      {"--json", "", "Print one JSON object, for scripts",
+                       [&](const std::string&) { output.format = "json"; }}},
+          [&] { return write_statistics(arguments.trace, arguments.output); }};
+}
+
+}  // namespace hartline::cli

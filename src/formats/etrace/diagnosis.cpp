@@ -1,0 +1,242 @@
+#include "formats/etrace/diagnosis.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "formats/etrace/stream_decoder.h"
+#include "hartline/error.h"
+
+namespace hartline::etrace {
+namespace {
+
+using program::Program;
+
+/// Fewer packets than this may fit by chance.
+constexpr uint64_t convincing = 8;
+
+/// How a set of parameters fares on the sample.
+struct Trial {
+  uint64_t fitted = 0;
+  uint64_t packets = 0;
+  std::vector<trace::Gap> faults;
+
+  /// A fault costs more than it loses, so that fitting by chance after each sync earns nothing.
+  [[nodiscard]] int64_t score() const {
+    return static_cast<int64_t>(fitted) - 2 * static_cast<int64_t>(faults.size());
+  }
+};
+
+struct Candidate {
+  Parameters parameters;
+  std::string_view isa = {};  // empty for the program's own
+};
+
+/// Among ways to share out the same number of bits, the least is the likeliest.
+size_t oddity(const Parameters& given, const Parameters& other) {
+  const auto odd = [](unsigned now, unsigned was, std::initializer_list<unsigned> usual) {
+    return now == was || std::find(usual.begin(), usual.end(), now) != usual.end() ? 0U : 6U;
+  };
+  return 2 * differences(given, other).size() + (other.time_bits() > given.time_bits() ? 1 : 0) +
+         odd(other.privilege_width_p, given.privilege_width_p, {2, 3}) +
+         odd(other.context_bits(), given.context_bits(), {0, 8, 16, 32, 64}) +
+         odd(other.time_bits(), given.time_bits(), {0, 16, 32, 64});
+}
+
+/// One likeliest choice of privilege, time and context widths for each place that a sync packet's
+/// address could start at.
+std::vector<Parameters> header_variants(const Parameters& given) {
+  std::map<unsigned, std::pair<size_t, Parameters>> by_total;
+  const auto consider = [&](unsigned privilege, unsigned time, unsigned context) {
+    Parameters other = given;
+    other.privilege_width_p = privilege;
+    if (time != given.time_bits()) other.notime_p = time == 0;
+    if (time != 0) other.time_width_p = time;
+    if (context != given.context_bits()) other.nocontext_p = context == 0;
+    if (context != 0) other.context_width_p = context;
+    const std::pair entry(oddity(given, other), other);
+    const auto [place, added] = by_total.try_emplace(privilege + time + context, entry);
+    if (entry.first < place->second.first) place->second = entry;
+  };
+  for (const unsigned privilege : std::set{given.privilege_width_p, 1U, 2U, 3U}) {
+    for (unsigned width = 0; width <= 64; ++width) {
+      for (const unsigned time : std::set{given.time_bits(), 0U, 32U, 64U})
+        consider(privilege, time, width);
+      consider(privilege, width, given.context_bits());
+    }
+  }
+  std::vector<Parameters> variants;
+  variants.reserve(by_total.size());
+  for (const auto& [total, entry] : by_total) variants.push_back(entry.second);
+  return variants;
+}
+
+class Doctor {
+ public:
+  Doctor(std::span<const uint8_t> head, const Parameters& given, const Program& program)
+      : given_(given), program_(program) {
+    MemorySource source(head);
+    sample_.fill(source, head.size());
+    if (head.size() >= diagnosis_size) sample_.cut(sample_.end() - Window::lookahead);
+  }
+
+  std::optional<Diagnosis> diagnose() {
+    const Trial first = run({given_});
+    if (first.faults.empty()) return std::nullopt;
+    best_ = {given_};
+    best_trial_ = first;
+    search();
+
+    const trace::Gap& fault = first.faults.front();
+    const bool cured = best_trial_.faults.size() < first.faults.size() &&
+                       std::all_of(best_trial_.faults.begin(), best_trial_.faults.end(),
+                                   [](const trace::Gap& gap) { return gap.offset == 0; });
+    const bool enough =
+        best_trial_.fitted >= convincing ||
+        (cured && best_trial_.fitted > 0 && 2 * best_trial_.fitted + 3 >= best_trial_.packets);
+    if (enough && (cured || best_trial_.score() > 4 * std::max<int64_t>(first.score(), 1))) {
+      return Diagnosis{true, fmt::format("the parameters do not fit this trace (byte {}: {}). It "
+                                         "decodes with{}",
+                                         fault.offset, cause_of(fault), remedy())};
+    }
+    if (first.score() >= static_cast<int64_t>(convincing) || first.fitted * 2 > first.packets ||
+        !has_entry_points_)
+      return std::nullopt;
+    return Diagnosis{false,
+                     "decoding fails at once, and no other parameters fit: check that the program "
+                     "is the very one that ran, and the address at which it was loaded"};
+  }
+
+ private:
+  /// The message without its remedy, which would mislead here.
+  static std::string_view cause_of(const trace::Gap& gap) {
+    return std::string_view(gap.message).substr(0, gap.message.find(';'));
+  }
+
+  [[nodiscard]] Trial run(const Candidate& candidate) const {
+    std::optional<Program> other;
+    if (!candidate.isa.empty()) {
+      other.emplace(std::vector(program_.images().begin(), program_.images().end()),
+                    isa::Isa::parse(candidate.isa));
+    }
+    StreamDecoder decoder(candidate.parameters, other ? *other : program_, block_walker());
+    trace::NullSink sink;
+    decoder.run(sample_, sink);
+    decoder.flush(sink, true);
+    Findings findings = decoder.take_findings();
+    std::erase_if(findings.gaps, [](const trace::Gap& gap) { return !is_fault(gap.reason); });
+    uint64_t packets = 0;
+    for (const uint64_t count : findings.packets) packets += count;
+    return {decoder.fitted(), packets, std::move(findings.gaps)};
+  }
+
+  void consider(const Candidate& candidate) {
+    Trial trial;
+    try {
+      trial = run(candidate);
+    } catch (const Error&) {
+      return;  // Under these parameters some bytes read as a mode that is not supported.
+    }
+    if (trial.score() > best_trial_.score() ||
+        (trial.score() == best_trial_.score() && best_.isa.empty() && candidate.isa.empty() &&
+         oddity(given_, candidate.parameters) < oddity(given_, best_.parameters))) {
+      best_ = candidate;
+      best_trial_ = std::move(trial);
+    }
+  }
+
+  /// The layout of a sync packet first, since nothing decodes without it; then one at a time the
+  /// things that only other packets show.
+  void search() {
+    for (const Framing framing : {Framing::reference, Framing::encap}) {
+      if (framing != given_.framing && given_.framing == Framing::encap) continue;
+      const std::vector<std::span<const uint8_t>> syncs = sync_payloads(framing);
+      has_entry_points_ |= framing == given_.framing && !syncs.empty();
+      for (Parameters other : header_variants(given_)) {
+        other.framing = framing;
+        for (const unsigned width : std::set{given_.iaddress_width_p, 32U, program_.xlen()}) {
+          other.iaddress_width_p = width;
+          for (other.iaddress_lsb_p = 0; other.iaddress_lsb_p <= 2; ++other.iaddress_lsb_p) {
+            if (!finds_code(syncs, other)) continue;
+            consider({other});
+            Parameters flipped = other;
+            flipped.options.full_address = !other.options.full_address;
+            consider({flipped});
+          }
+        }
+      }
+    }
+    vary(&Parameters::ecause_width_p, {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 31, 32, 63, 64});
+    vary(&Parameters::iaddress_width_p, {32, 34, 39, 40, 41, 48, 56, 57, 64});
+    for (const std::string_view isa :
+         {"rv32gc", "rv64gc", "rv32imc_zcmp_zcmt", "rv64imc_zcmp_zcmt"}) {
+      if (!best_trial_.faults.empty()) consider({best_.parameters, isa});
+    }
+  }
+
+  void vary(unsigned Parameters::*member, std::initializer_list<unsigned> values) {
+    Parameters other = best_.parameters;
+    for (const unsigned value : values) {
+      other.*member = value;
+      if (!best_trial_.faults.empty()) consider({other});
+    }
+  }
+
+  /// The first few. They are found under the widest parameters, which refuse the fewest packets.
+  [[nodiscard]] std::vector<std::span<const uint8_t>> sync_payloads(Framing framing) const {
+    Parameters widest = given_;
+    widest.framing = framing;
+    widest.nocontext_p = widest.notime_p = false;
+    widest.context_width_p = widest.time_width_p = widest.iaddress_width_p = 64;
+    Scanner scanner(widest);
+    std::vector<std::span<const uint8_t>> payloads;
+    while (payloads.size() < convincing) {
+      const std::optional<Frame> frame = scanner.next(sample_, widest.options);
+      if (!frame) break;
+      if (frame->type == Frame::Type::packet && frame->packet.kind() == Kind::sync) {
+        payloads.emplace_back(sample_.at(frame->offset + 1), frame->size - 1);
+      }
+    }
+    return payloads;
+  }
+
+  [[nodiscard]] bool finds_code(std::span<const std::span<const uint8_t>> syncs,
+                                const Parameters& parameters) const {
+    const AddressRule rule(parameters, program_.needs_sign_extension(parameters.iaddress_width_p));
+    return std::any_of(syncs.begin(), syncs.end(), [&](std::span<const uint8_t> payload) {
+      const std::optional<Packet> sync = read_packet(payload, parameters, parameters.options);
+      return sync && program_.space(sync->context)
+                         .holds(rule.pc(sync->address << parameters.iaddress_lsb_p));
+    });
+  }
+
+  [[nodiscard]] std::string remedy() const {
+    std::string flags;
+    for (const std::string& assignment : differences(given_, best_.parameters)) {
+      flags += " --set " + assignment;
+    }
+    if (best_.parameters.framing != given_.framing) {
+      flags += fmt::format(" --framing {}", framing_name(best_.parameters.framing));
+    }
+    if (!best_.isa.empty()) flags += fmt::format(" --isa {}", best_.isa);
+    return flags;
+  }
+
+  const Parameters& given_;
+  const Program& program_;
+  Window sample_;
+  Candidate best_;
+  Trial best_trial_;
+  bool has_entry_points_ = false;
+};
+
+}  // namespace
+
+std::optional<Diagnosis> diagnose(std::span<const uint8_t> head, const Parameters& parameters,
+                                  const Program& program) {
+  return Doctor(head, parameters, program).diagnose();
+}
+
+}  // namespace hartline::etrace

@@ -1,0 +1,166 @@
+#include "formats/etrace/packet.h"
+
+#include <bit>
+
+#include "formats/etrace/payload_bits.h"
+
+namespace hartline::etrace {
+namespace {
+
+/// The layout of every packet, written once. `Io` is called with each field's name, the field and
+/// its width; a reader fills the field in, and later choices see what it read.
+template <class Io>
+class Layout {
+ public:
+  Layout(Packet& packet, const Parameters& parameters, const Options& options, Io io)
+      : p_(packet), parameters_(parameters), options_(options), io_(io) {}
+
+  /// False if the fields so far begin no packet.
+  bool run() {
+    io_("format", p_.format, 2);
+    if (p_.format == 0) return extension();
+    if (p_.format == 3) {
+      synchronisation();
+      return true;
+    }
+    if (p_.format == 1) {
+      io_("branches", p_.branches, 5);
+      io_("branch_map", p_.branch_map,
+          p_.branches == 0 ? full_map_size : branch_map_bits(p_.branches));
+      if (p_.branches == 0) return true;
+    }
+    address();
+    return true;
+  }
+
+ private:
+  void address() {
+    io_("address", p_.address, parameters_.address_bits());
+    io_("notify", p_.notify, 1);
+    io_("updiscon", p_.updiscon, 1);
+    return_report();
+  }
+
+  void return_report() {
+    io_("irreport", p_.irreport, 1);
+    io_("irdepth", p_.irdepth, parameters_.irdepth_bits());
+  }
+
+  bool extension() {
+    if (parameters_.f0s_width_p > 0) {
+      io_("subformat", p_.subformat, parameters_.f0s_width_p);
+    } else {
+      p_.subformat = options_.branch_prediction ? 0 : 1;  // RVET.7.124
+    }
+    if (p_.subformat == 0) {
+      io_("branch_count", p_.branch_count, 32);
+      io_("branch_fmt", p_.branch_fmt, 2);
+      if (p_.branch_fmt >= 2) address();
+      return parameters_.bpred_size_p > 0 && p_.branch_fmt != 1;
+    }
+    io_("index", p_.index, parameters_.cache_size_p);
+    io_("branches", p_.branches, 5);
+    if (p_.branches != 0) io_("branch_map", p_.branch_map, branch_map_bits(p_.branches));
+    return_report();
+    return parameters_.cache_size_p > 0 && p_.subformat == 1;
+  }
+
+  void synchronisation() {
+    io_("subformat", p_.subformat, 2);
+    const Kind kind = p_.kind();
+    if (kind == Kind::support) return support();
+    if (kind != Kind::context) io_("branch", p_.branch, 1);
+    io_("privilege", p_.privilege, parameters_.privilege_width_p);
+    io_("time", p_.time, parameters_.time_bits());
+    io_("context", p_.context, parameters_.context_bits());
+    if (kind == Kind::sync) io_("address", p_.address, parameters_.address_bits());
+    if (kind != Kind::trap) return;
+    io_("ecause", p_.ecause, parameters_.ecause_width_p);
+    io_("interrupt", p_.interrupt, 1);
+    io_("thaddr", p_.thaddr, 1);
+    if (p_.thaddr == 0 || !options_.implicit_exception) {
+      io_("address", p_.address, parameters_.address_bits());
+    }
+    if (p_.interrupt == 0) io_("tval", p_.tval, parameters_.iaddress_width_p);
+  }
+
+  void support() {
+    io_("ienable", p_.ienable, 1);
+    io_("encoder_mode", p_.encoder_mode, 1);
+    io_("qual_status", p_.qual_status, 2);
+    io_("ioptions", p_.ioptions, 5);
+    io_("denable", p_.denable, 1);
+    io_("dloss", p_.dloss, 1);
+    io_("doptions", p_.doptions, 4);
+  }
+
+  Packet& p_;
+  const Parameters& parameters_;
+  const Options& options_;
+  Io io_;
+};
+
+}  // namespace
+
+Kind Packet::kind() const {
+  switch (format) {
+    case 0: return subformat == 0 ? Kind::branch_count : Kind::jump_index;
+    case 1: return branches == 0 ? Kind::full_map : Kind::branches;
+    case 2: return Kind::address;
+    default: return static_cast<Kind>(static_cast<uint64_t>(Kind::sync) + subformat);
+  }
+}
+
+std::string_view kind_name(Kind kind) {
+  constexpr std::array<std::string_view, kind_count> names = {
+      "branch-count", "jump-index", "full-map", "branches", "address",
+      "sync",         "trap",       "context",  "support"};
+  return names.at(static_cast<size_t>(kind));
+}
+
+unsigned branch_map_bits(uint64_t branches) {
+  return static_cast<unsigned>(std::bit_ceil(branches + 1) - 1);
+}
+
+Options announced_options(const Packet& support, const Options& before) {
+  Options options = before;
+  options.implicit_return = bit(support.ioptions, 0);
+  options.implicit_exception = bit(support.ioptions, 1);
+  options.full_address = bit(support.ioptions, 2);
+  options.jump_target_cache = bit(support.ioptions, 3);
+  options.branch_prediction = bit(support.ioptions, 4);
+  return options;
+}
+
+std::optional<Packet> read_packet(std::span<const uint8_t> payload, const Parameters& parameters,
+                                  const Options& options) {
+  Packet packet;
+  PayloadReader reader(payload);
+  const auto take = [&](std::string_view, uint64_t& value, unsigned width) {
+    value = reader.take(width);
+  };
+  if (!Layout(packet, parameters, options, take).run() || !reader.rest_is_padding()) return {};
+  return packet;
+}
+
+std::vector<uint8_t> write_packet(const Packet& packet, const Parameters& parameters,
+                                  const Options& options) {
+  Packet copy = packet;
+  PayloadWriter writer;
+  const auto put = [&](std::string_view, uint64_t value, unsigned width) {
+    writer.put(value, width);
+  };
+  Layout(copy, parameters, options, put).run();
+  return std::move(writer).compressed();
+}
+
+void for_each_field(const Packet& packet, const Parameters& parameters, const Options& options,
+                    const FieldVisitor& visit) {
+  Packet copy = packet;
+  const auto present = [&](std::string_view name, uint64_t value, unsigned width) {
+    if (width > 0) visit(name, value, width);
+  };
+  Layout(copy, parameters, options, present).run();
+}
+
+}  // namespace hartline::etrace

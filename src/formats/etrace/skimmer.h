@@ -1,0 +1,45 @@
+// The fast way from bytes to briefs: one wide load and one table row a packet, and no branch that
+// depends on its kind. It takes only what is plainly an ordinary packet, and leaves the rest to
+// `read_packet`, with which a test holds it equal.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "formats/etrace/brief.h"
+
+namespace hartline::etrace {
+
+using PacketCounts = std::array<uint64_t, kind_count>;
+
+class Skimmer {
+ public:
+  explicit Skimmer(const Parameters& parameters);
+
+  struct Cursor {
+    const uint8_t* byte;
+    Brief* brief;
+  };
+
+  /// Takes packets that start before `stop.byte` and have 9 readable bytes, until one is not
+  /// ordinary or the briefs reach `stop.brief`. Their offsets count from `origin`.
+  Cursor skim(Cursor at, Cursor stop, const uint8_t* origin, PacketCounts& counts) const;
+
+ private:
+  /// What the first seven bits of a payload say about the rest.
+  struct Row {
+    uint32_t map_mask = 0;
+    uint8_t branches = 0;
+    bool has_address = false;
+    uint8_t address_shift = 0;
+    uint8_t last_bit = 0;  ///< Of the last field before the flags. From it up, all bits are alike.
+    uint64_t count = 0;    ///< 1 in its kind's part of a word of three counters; 0 if not ordinary.
+  };
+
+  std::array<Row, 128> rows_{};
+  uint8_t header_mask_;
+  uint8_t header_bits_;
+  unsigned lsb_;
+};
+
+}  // namespace hartline::etrace

@@ -1,0 +1,111 @@
+#include "hartline/jobs.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.h"
+#include "formats/etrace/packet_listing.h"
+#include "jobs/etrace_input.h"
+#include "jobs/programs.h"
+#include "jobs/registry.h"
+#include "views/counter.h"
+
+namespace hartline {
+namespace {
+
+/// A trace, ready to be read.
+struct OpenTrace {
+  explicit OpenTrace(const TraceOptions& options)
+      : input(options.path, options.on_progress),
+        reporter(options, input.name()),
+        reader(jobs::input_format(options, input).open(input, options, reporter)) {}
+
+  Input input;
+  jobs::Reporter reporter;
+  std::unique_ptr<jobs::Reader> reader;
+};
+
+bool has_source_lines(const program::Program& program) {
+  return std::any_of(
+      program.images().begin(), program.images().end(),
+      [](const program::Image& image) { return image.elf && !image.elf->source_lines().empty(); });
+}
+
+std::string packet_style_by_name(const std::string& path) {
+  if (jobs::has_extension(path, ".csv .te_inst")) return "csv";
+  return jobs::has_extension(path, ".jsonl") ? "jsonl" : "text";
+}
+
+}  // namespace
+
+Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
+  const jobs::Format& format = jobs::output_format(output);
+  OpenTrace open(trace);
+  if (output.source && format.name != "listing") {
+    open.reporter.warn("--source has no effect on any format but listing");
+  } else if (output.source && !has_source_lines(open.reader->program())) {
+    open.reporter.warn("the program has no source lines; build it with -g, and do not strip it");
+  }
+
+  Output file(output.path, jobs::input_paths(trace));
+  const std::unique_ptr<trace::Sink> writer = format.create(file, output);
+  open.reader->read(*writer);
+  writer->finish();
+  file.commit();
+  return open.reporter.finish();
+}
+
+Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
+  const etrace::PacketStyle style = etrace::parse_packet_style(
+      output.format.empty() ? packet_style_by_name(output.path) : output.format);
+  Input input(trace.path, trace.on_progress);
+  TraceOptions as_etrace = trace;
+  if (trace.format.empty()) as_etrace.format = "etrace";
+  jobs::input_format(as_etrace, input);
+  jobs::Reporter reporter(trace, input.name());
+  const jobs::EtraceSetup setup = jobs::set_up_etrace(trace, reporter);
+
+  Output file(output.path, jobs::input_paths(trace));
+  etrace::list_packets(input, setup.parameters, style, file,
+                       [&](const trace::Gap& gap) { reporter.report(gap); });
+  file.commit();
+  const Outcome outcome = reporter.finish();
+  if (outcome.faults > 0 && trace.parameter_files.empty() && trace.settings.empty()) {
+    reporter.warn(
+        "the packets were read with the default parameters; give the encoder's with --params, or "
+        "let 'hartline decode' work them out from the program");
+  }
+  return outcome;
+}
+
+Statistics count(const TraceOptions& trace) {
+  OpenTrace open(trace);
+  views::Counter counter;
+  jobs::ReadSummary summary = open.reader->read(counter);
+  Statistics statistics = counter.statistics();
+  statistics.faults = open.reporter.finish().faults;
+  statistics.bytes = summary.bytes;
+  statistics.packets = std::move(summary.packets);
+  return statistics;
+}
+
+Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output) {
+  constexpr auto styles = std::to_array<std::string_view>({"text", "json"});
+  if (!output.format.empty() &&
+      std::find(styles.begin(), styles.end(), output.format) == styles.end()) {
+    throw Error(ErrorCode::usage, unknown_name("format", output.format, styles));
+  }
+  const bool json =
+      output.format.empty() ? jobs::has_extension(output.path, ".json") : output.format == "json";
+  Output file(output.path, jobs::input_paths(trace));
+  const Statistics statistics = count(trace);
+  file.write(json ? to_json(statistics) : to_text(statistics));
+  file.commit();
+  return {statistics.faults};
+}
+
+std::string_view version() {
+  return HARTLINE_VERSION;
+}
+
+}  // namespace hartline

@@ -1,0 +1,122 @@
+#include "jobs/registry.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "base/compression.h"
+#include "base/text.h"
+#include "formats/etrace/recognition.h"
+#include "formats/jsonl/writer.h"
+#include "formats/pcs/writer.h"
+#include "jobs/etrace_input.h"
+#include "views/listing.h"
+
+namespace hartline::jobs {
+namespace {
+
+bool wants_colour(const Output& output, Colour colour) {
+  if (colour != Colour::automatic) return colour == Colour::always;
+  const char* refusal = std::getenv("NO_COLOR");
+  const char* terminal = std::getenv("TERM");
+  return output.is_terminal() && (refusal == nullptr || *refusal == '\0') &&
+         (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+std::unique_ptr<trace::Sink> create_listing(Output& output, const OutputOptions& options) {
+  return views::make_listing(output,
+                             {options.source, wants_colour(output, options.colour),
+                              options.aliases ? isa::Spelling::aliases : isa::Spelling::exact});
+}
+
+std::unique_ptr<trace::Sink> create_pcs(Output& output, const OutputOptions& options) {
+  return pcs::make_writer(output, options.with_traps);
+}
+
+std::unique_ptr<trace::Sink> create_jsonl(Output& output, const OutputOptions& /*options*/) {
+  return jsonl::make_writer(output);
+}
+
+constexpr auto formats = std::to_array<Format>({
+    {"listing", ".lst .listing", nullptr, nullptr, create_listing},
+    {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace,
+     nullptr},
+    {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
+    {"pcs", ".pcs", nullptr, nullptr, create_pcs},
+});
+
+enum class Use { read, write };
+
+bool serves(const Format& format, Use use) {
+  return use == Use::read ? format.open != nullptr : format.create != nullptr;
+}
+
+std::vector<std::string_view> names_for(Use use) {
+  std::vector<std::string_view> names;
+  for (const Format& format : formats) {
+    if (serves(format, use)) names.push_back(format.name);
+  }
+  return names;
+}
+
+const Format& checked(const Format& format, Use use) {
+  if (serves(format, use)) return format;
+  throw Error(ErrorCode::unsupported, fmt::format("cannot {} the format {}; the choices are {}",
+                                                  use == Use::read ? "read" : "write", format.name,
+                                                  join(names_for(use), ", ")));
+}
+
+const Format& by_name(std::string_view name, Use use) {
+  for (const Format& format : formats) {
+    if (format.name == name) return checked(format, use);
+  }
+  throw Error(ErrorCode::usage, unknown_name("format", name, names_for(use)));
+}
+
+const Format* by_extension(std::string_view path, Use use) {
+  for (const Format& format : formats) {
+    if (has_extension(path, format.extensions)) return &checked(format, use);
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+bool has_extension(std::string_view path, std::string_view extensions) {
+  const std::string stem = lower_case(without_compression_suffix(path));
+  const std::vector<std::string_view> choices = split(extensions, ' ');
+  return std::any_of(choices.begin(), choices.end(),
+                     [&](std::string_view extension) { return stem.ends_with(extension); });
+}
+
+const Format& input_format(const TraceOptions& options, Input& input) {
+  constexpr size_t head_size = 1024;
+  const std::span<const uint8_t> head = input.peek(head_size);
+  constexpr std::array<uint8_t, 4> elf_magic = {0x7f, 'E', 'L', 'F'};
+  if (head.size() >= elf_magic.size() &&
+      std::equal(elf_magic.begin(), elf_magic.end(), head.begin())) {
+    throw Error(
+        ErrorCode::usage,
+        fmt::format("{}: an ELF file, not a trace; a program goes in with --elf", input.name()));
+  }
+
+  if (!options.format.empty()) return by_name(options.format, Use::read);
+  for (const Format& format : formats) {
+    if (format.recognise != nullptr && format.recognise(head)) return format;
+  }
+  if (const Format* format = by_extension(options.path, Use::read)) return *format;
+  throw Error(
+      ErrorCode::usage,
+      fmt::format("{}: cannot tell the format{}; give it with --from, one of: {}", input.name(),
+                  head.empty() ? " of an empty file" : "", join(names_for(Use::read), ", ")));
+}
+
+const Format& output_format(const OutputOptions& options) {
+  if (!options.format.empty()) return by_name(options.format, Use::write);
+  const Format* format = by_extension(options.path, Use::write);
+  return format != nullptr ? *format : by_name("listing", Use::write);
+}
+
+}  // namespace hartline::jobs

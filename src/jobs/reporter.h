@@ -1,0 +1,32 @@
+// A job's messages, on their way to the caller.
+#pragma once
+
+#include <string>
+
+#include "hartline/jobs.h"
+#include "trace/event.h"
+
+namespace hartline::jobs {
+
+class Reporter {
+ public:
+  Reporter(const TraceOptions& options, std::string trace_name)
+      : options_(options), trace_name_(std::move(trace_name)) {}
+
+  void warn(const std::string& message) const { say(Severity::warning, message); }
+
+  /// The first few are told one by one, and `finish` sums up the rest.
+  void report(const trace::Gap& gap);
+
+  [[nodiscard]] Outcome finish() const;
+
+ private:
+  void say(Severity severity, const std::string& message) const;
+
+  const TraceOptions& options_;
+  std::string trace_name_;
+  uint64_t faults_ = 0;
+  uint64_t losses_ = 0;
+};
+
+}  // namespace hartline::jobs

@@ -1,0 +1,142 @@
+#include "views/listing.h"
+
+#include <fmt/core.h>
+
+#include "base/overloaded.h"
+#include "base/text.h"
+#include "program/address_space.h"
+#include "trace/block_text.h"
+#include "trace/text_writer.h"
+
+namespace hartline::views {
+namespace {
+
+using program::AddressSpace;
+
+constexpr size_t symbol_width = 26;
+constexpr size_t assembly_width = 42;
+
+/// Select Graphic Rendition codes.
+enum class Ink : uint8_t { faint = 2, red = 31, green = 32, yellow = 33, cyan = 36 };
+
+/// "main+0x1c", or nothing.
+std::string place_of(const AddressSpace* space, uint64_t address) {
+  const auto symbol = space != nullptr ? space->symbol_at(address) : std::nullopt;
+  if (!symbol) return {};
+  if (symbol->offset == 0) return printable(symbol->name);
+  return fmt::format("{}+{:#x}", printable(symbol->name), symbol->offset);
+}
+
+/// " <main+0x1c>", or nothing.
+std::string label_of(const AddressSpace* space, uint64_t address) {
+  const std::string place = place_of(space, address);
+  return place.empty() ? place : fmt::format(" <{}>", place);
+}
+
+std::string describe(const trace::Status& status) {
+  std::vector<std::string> parts;
+  const trace::Scope& scope = status.scope;
+  const trace::Scope before = status.before.value_or(trace::Scope{});
+  if (scope.privilege && scope.privilege != before.privilege) {
+    parts.push_back(fmt::format(
+        "privilege {}{}", before.privilege ? isa::privilege_name(*before.privilege) + " -> " : "",
+        isa::privilege_name(*scope.privilege)));
+  }
+  if (scope.context && scope.context != before.context) {
+    parts.push_back(fmt::format("context {}{:#x}",
+                                before.context ? fmt::format("{:#x} -> ", *before.context) : "",
+                                *scope.context));
+  }
+  if (status.time) parts.push_back(fmt::format("time {}", *status.time));
+  return join(std::vector<std::string_view>(parts.begin(), parts.end()), ", ");
+}
+
+std::string describe(const trace::IdleLoop& loop) {
+  return fmt::format(
+      "idle loop of {} instruction{} at {:#x}{}, repeated an unknown number of times",
+      loop.instructions, loop.instructions == 1 ? "" : "s", loop.first,
+      label_of(loop.space, loop.first));
+}
+
+class Listing final : public trace::Formatter {
+ public:
+  explicit Listing(const ListingOptions& options) : options_(options) {}
+
+  void format(const trace::Event& event, TextBuffer& text) override {
+    std::visit(Overloaded{
+                   [&](const trace::Runs& runs) { blocks_.append(runs.blocks, text); },
+                   [&](const trace::Step& step) { write_step(step, text); },
+                   [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
+                   [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
+                   [&](const trace::Gap& gap) {
+                     note(trace::is_fault(gap.reason) ? Ink::red : Ink::yellow,
+                          fmt::format("gap at byte {}: {}", gap.offset, gap.message), text);
+                   },
+               },
+               event);
+  }
+
+ private:
+  [[nodiscard]] std::string paint(Ink ink, const std::string& text) const {
+    return options_.colour ? fmt::format("\x1b[{}m{}\x1b[0m", static_cast<int>(ink), text) : text;
+  }
+
+  void note(Ink ink, const std::string& words, TextBuffer& text) const {
+    if (!words.empty()) text.append(paint(ink, "--- " + words) + '\n');
+  }
+
+  [[nodiscard]] std::string assembly_of(const isa::Instruction& instruction, uint64_t pc,
+                                        const AddressSpace* space, size_t mnemonic_width) const {
+    const isa::Assembly assembly = isa::disassemble(instruction, pc, options_.spelling);
+    if (assembly.operands.empty()) return assembly.mnemonic;
+    const bool has_target =
+        instruction.flow == isa::Flow::branch || instruction.flow == isa::Flow::jump;
+    return fmt::format("{:<{}} {}{}", assembly.mnemonic, mnemonic_width, assembly.operands,
+                       has_target ? label_of(space, isa::target_of(instruction, pc)) : "");
+  }
+
+  void write_instruction(const isa::Instruction& instruction, uint64_t pc,
+                         const AddressSpace* space, TextBuffer& text) const {
+    std::string rest = assembly_of(instruction, pc, space, 7);
+    if (const auto source =
+            options_.source && space != nullptr ? space->source_at(pc) : std::nullopt) {
+      rest = fmt::format(
+          "{:<{}}  {}", rest, assembly_width,
+          paint(Ink::faint, fmt::format("{}:{}", printable(source->file), source->line)));
+    }
+    text.append(fmt::format(
+        "{}  {}  {}\n", paint(Ink::faint, fmt::format("{:08x}", pc)),
+        paint(Ink::green, fmt::format("{:<{}}", place_of(space, pc), symbol_width)), rest));
+  }
+
+  void write_step(const trace::Step& step, TextBuffer& text) const {
+    const bool executed = trace::is_executed(step);
+    if (executed && step.pc && step.instruction) {
+      write_instruction(*step.instruction, *step.pc, step.space, text);
+    }
+    if (!step.trap) return;
+
+    const trace::Trap& trap = *step.trap;
+    std::string words = fmt::format("trap: {}, epc ", isa::cause_name(trap.cause, trap.interrupt));
+    words += step.pc ? fmt::format("{:#x}{}", *step.pc, label_of(step.space, *step.pc)) : "unknown";
+    if (!executed && !trap.interrupt && step.pc && step.instruction) {
+      words += fmt::format(" ({})", assembly_of(*step.instruction, *step.pc, step.space, 1));
+    }
+    if (trap.tval) words += fmt::format(", tval {:#x}", *trap.tval);
+    if (step.time) words += fmt::format(", time {}", *step.time);
+    note(Ink::yellow, words, text);
+  }
+
+  ListingOptions options_;
+  trace::BlockText blocks_{
+      [this](const program::PlacedInstruction& instruction, const AddressSpace& space,
+             TextBuffer& text) { write_instruction(instruction, instruction.pc, &space, text); }};
+};
+
+}  // namespace
+
+std::unique_ptr<trace::Sink> make_listing(ByteSink& output, const ListingOptions& options) {
+  return trace::make_text_writer([=] { return std::make_unique<Listing>(options); }, output);
+}
+
+}  // namespace hartline::views
