@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <cstring>
+#include <cstdlib>
 #include <memory>
 #include <string_view>
 
@@ -32,16 +32,13 @@ class TextBuffer {
   [[nodiscard]] std::string_view view() const { return {bytes_.get(), size_}; }
 
  private:
-  using Bytes = std::unique_ptr<char[]>;  // NOLINT(modernize-avoid-c-arrays): left uninitialised
+  struct Free {
+    void operator()(char* bytes) const { std::free(bytes); }
+  };
 
-  void grow(size_t least) {
-    capacity_ = std::max(least, 2 * capacity_);
-    Bytes larger(new char[capacity_]);
-    std::copy_n(bytes_.get(), size_, larger.get());
-    bytes_ = std::move(larger);
-  }
+  void grow(size_t least);
 
-  Bytes bytes_;
+  std::unique_ptr<char, Free> bytes_;
   size_t size_ = 0;
   size_t capacity_ = 0;
 };

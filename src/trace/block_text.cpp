@@ -17,24 +17,54 @@ struct Cursor {
   char* out;
 };
 
-/// Copies blocks until one is not prepared or does not fit.
-template <class Entry>
-[[gnu::always_inline]] inline Cursor copy_blocks(Cursor at, const program::Block* const* end,
-                                                 std::span<const Entry> entries,
-                                                 const char* prepared, const char* limit) {
-  for (; at.block != end; ++at.block) {
+struct Bounds {
+  const program::Block* const* blocks_end;
+  const char* out_end;
+  std::span<const BlockText::Entry> entries;
+  const char* prepared;
+};
+
+// Tuned: bench/ measures this loop, which is most of `decode --to pcs`.
+//
+// Copies blocks until one is not prepared or does not fit, in moves of `width` bytes.
+template <size_t width>
+[[gnu::always_inline]] inline Cursor copy_blocks(Cursor at, Bounds bounds) {
+  using Vector [[gnu::vector_size(width), gnu::aligned(1), gnu::may_alias]] = char;
+  for (; at.block != bounds.blocks_end; ++at.block) {
     const uint32_t id = (*at.block)->id;
-    if (id >= entries.size()) break;
-    const Entry entry = entries[id];
-    if (entry.size == 0 || entry.size + stride > static_cast<size_t>(limit - at.out)) break;
+    if (id >= bounds.entries.size()) break;
+    const BlockText::Entry entry = bounds.entries[id];
+    if (entry.size == 0 || entry.size + stride > static_cast<size_t>(bounds.out_end - at.out)) break;
+    const char* from = bounds.prepared + entry.offset;
     size_t done = 0;
     do {
-      std::memcpy(at.out + done, prepared + entry.offset + done, stride);
+#pragma GCC unroll 8
+      for (size_t lane = 0; lane < stride; lane += width) {
+        *reinterpret_cast<Vector*>(at.out + done + lane) = *reinterpret_cast<const Vector*>(from + done + lane);
+      }
       done += stride;
     } while (done < entry.size);
     at.out += entry.size;
   }
   return at;
+}
+
+#if defined(__x86_64__)
+[[gnu::target("avx512f")]] Cursor copy_with_avx512(Cursor at, Bounds bounds) {
+  return copy_blocks<64>(at, bounds);
+}
+
+[[gnu::target("avx2")]] Cursor copy_with_avx2(Cursor at, Bounds bounds) {
+  return copy_blocks<32>(at, bounds);
+}
+#endif
+
+Cursor copy_with_widest(Cursor at, Bounds bounds) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f")) return copy_with_avx512(at, bounds);
+  if (__builtin_cpu_supports("avx2")) return copy_with_avx2(at, bounds);
+#endif
+  return copy_blocks<16>(at, bounds);
 }
 
 }  // namespace
@@ -60,7 +90,7 @@ void BlockText::append(std::span<const program::Block* const> blocks, TextBuffer
     const program::Block& block = **at.block;
     if (block.id >= entries_.size() || entries_[block.id].size == 0) prepare(block);
     at.out = text.reserve(entries_[block.id].size + stride);
-    at = copy_blocks<Entry>(at, end, entries_, prepared_.view().data(), text.limit());
+    at = copy_with_widest(at, {end, text.limit(), entries_, prepared_.view().data()});
     text.advance_to(at.out);
   }
 }

@@ -17,16 +17,16 @@ class BlockText {
   using Prepare = std::function<void(const program::PlacedInstruction&,
                                      const program::AddressSpace&, TextBuffer&)>;
 
-  explicit BlockText(Prepare prepare) : prepare_(std::move(prepare)) {}
-
-  void append(std::span<const program::Block* const> blocks, TextBuffer& text);
-
- private:
   struct Entry {
     uint32_t offset = 0;
     uint32_t size = 0;  // 0 until it is prepared
   };
 
+  explicit BlockText(Prepare prepare) : prepare_(std::move(prepare)) {}
+
+  void append(std::span<const program::Block* const> blocks, TextBuffer& text);
+
+ private:
   void prepare(const program::Block& block);
 
   Prepare prepare_;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 
 #include "formats/etrace/walker.h"
 

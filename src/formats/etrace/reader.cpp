@@ -9,6 +9,7 @@
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
+#include <deque>
 #include <mutex>
 
 #include "formats/etrace/stream_decoder.h"
@@ -57,11 +58,11 @@ class Reader {
 
  private:
   struct Chunk {
-    Window window;
+    Window window = {};
     bool starts_at_entry = false;
     std::unique_ptr<StreamDecoder> decoder;
     std::unique_ptr<trace::Fork> fork;
-    StreamDecoder::State guess;  // just after the entry point
+    StreamDecoder::State guess = {};  // just after the entry point
   };
 
   /// What the stages before the last may know of its work.
@@ -88,25 +89,21 @@ class Reader {
   }
 
   void read_in_parallel() {
-    std::vector<Chunk> chunks(size_t{2} * options_.threads);
-    for (Chunk& chunk : chunks) {
-      chunk.decoder = make_decoder();
-      chunk.fork = sink_.fork();
+    const size_t in_flight = size_t{2} * options_.threads;
+    const size_t budget = fork_memory / in_flight;
+    for (size_t count = 0; count < in_flight; ++count) {
+      spare_chunks_.push_back(&chunks_.emplace_back(Chunk{.decoder = make_decoder(), .fork = sink_.fork()}));
     }
-    const size_t budget = fork_memory / chunks.size();
     outlook_ = {decoder_->state(), std::min(options_.chunk_size, search_step)};
     rest_.take_rest(rest_, rest_.until());
 
-    // No more chunks are in flight than there are, and they leave in order, so each is free in
-    // turn.
-    size_t count = 0;
     bool ended = false;
     const auto first = [&](tbb::flow_control& control) -> Chunk* {
       if (ended) {
         control.stop();
         return nullptr;
       }
-      Chunk& chunk = chunks[count++ % chunks.size()];
+      Chunk& chunk = spare_chunk();
       cut_chunk(chunk);
       ended = chunk.window.is_last();
       return &chunk;
@@ -121,7 +118,7 @@ class Reader {
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, options_.threads);
     tbb::task_arena(static_cast<int>(options_.threads)).execute([&] {
       tbb::parallel_pipeline(
-          chunks.size(), tbb::make_filter<void, Chunk*>(filter_mode::serial_in_order, first) &
+          in_flight, tbb::make_filter<void, Chunk*>(filter_mode::serial_in_order, first) &
                              tbb::make_filter<Chunk*, Chunk*>(filter_mode::parallel, second) &
                              tbb::make_filter<Chunk*, void>(filter_mode::serial_in_order, third));
     });
@@ -188,6 +185,15 @@ class Reader {
 
     const std::lock_guard lock(mutex_);
     outlook_ = {decoder_->state(), chunk_size};
+    spare_chunks_.push_back(&chunk);
+  }
+
+  /// The one used last, whose memory is the likeliest to be in a cache.
+  Chunk& spare_chunk() {
+    const std::lock_guard lock(mutex_);
+    Chunk& chunk = *spare_chunks_.back();
+    spare_chunks_.pop_back();
+    return chunk;
   }
 
   Outlook look() {
@@ -211,7 +217,9 @@ class Reader {
   Scanner cutter_;
   AddressRule rule_;
 
-  std::mutex mutex_;
+  std::deque<Chunk> chunks_;
+  std::mutex mutex_;  // guards all below
+  std::vector<Chunk*> spare_chunks_;
   Outlook outlook_;
 };
 

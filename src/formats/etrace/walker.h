@@ -1,7 +1,6 @@
 // Following a program's path as far as one packet takes it.
 #pragma once
 
-#include <bit>
 #include <span>
 
 #include "formats/etrace/backlog.h"
@@ -64,7 +63,8 @@ class CycleGuard {
  public:
   bool repeats(uint64_t address) {
     if (steps_ > 0 && address == remembered_) return true;
-    if (std::has_single_bit(++steps_)) remembered_ = address;
+    if ((steps_ & (steps_ + 1)) == 0) remembered_ = address;  // after 1, 2, 4, 8... steps
+    ++steps_;
     return false;
   }
 
