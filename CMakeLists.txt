@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(hartline VERSION 0.1.0 DESCRIPTION "RISC-V execution traces" LANGUAGES CXX)
 
 option(HARTLINE_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(HARTLINE_UNITY "Compile a folder at a time, which makes a whole build faster" ON)
 option(HARTLINE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -11,6 +12,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual-dtor
                     $<$<BOOL:${HARTLINE_WERROR}>:-Werror>)
+
+include(cmake/unity.cmake)
 
 add_subdirectory(src)
 if(HARTLINE_TESTS)

@@ -25,8 +25,8 @@ target_include_directories(hartline
 target_link_libraries(hartline PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd TBB::tbb
   tomlplusplus::tomlplusplus ZLIB::ZLIB)
-set_source_files_properties(jobs/jobs.cpp PROPERTIES
-  COMPILE_DEFINITIONS HARTLINE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}")
+hartline_unity_by_folder(hartline)
 
 # The library with its inner headers, for the project's own programs.
 add_library(hartline_internal INTERFACE)
@@ -36,3 +36,4 @@ target_link_libraries(hartline_internal INTERFACE hartline fmt::fmt)
 add_executable(hartline_command ${command_sources})
 set_target_properties(hartline_command PROPERTIES OUTPUT_NAME hartline)
 target_link_libraries(hartline_command PRIVATE hartline_internal CLI11::CLI11)
+hartline_unity_by_folder(hartline_command)

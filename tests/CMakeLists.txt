@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(hartline_tests ${test_sources})
+target_include_directories(hartline_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(hartline_tests PRIVATE
+  HARTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  HARTLINE_COMMAND="$<TARGET_FILE:hartline_command>")
+# The tests take longer to optimise than to run.
+target_compile_options(hartline_tests PRIVATE -O0)
+target_link_libraries(hartline_tests PRIVATE
+  hartline_internal GTest::gmock_main nlohmann_json::nlohmann_json)
+add_dependencies(hartline_tests hartline_command)
+hartline_unity_by_folder(hartline_tests)
+if(NOT HARTLINE_UNITY)
+  target_precompile_headers(hartline_tests PRIVATE <gmock/gmock.h> <fmt/core.h> <filesystem>)
+endif()
+
+gtest_discover_tests(hartline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)

@@ -34,13 +34,15 @@ template <size_t width>
     const uint32_t id = (*at.block)->id;
     if (id >= bounds.entries.size()) break;
     const BlockText::Entry entry = bounds.entries[id];
-    if (entry.size == 0 || entry.size + stride > static_cast<size_t>(bounds.out_end - at.out)) break;
+    if (entry.size == 0 || entry.size + stride > static_cast<size_t>(bounds.out_end - at.out))
+      break;
     const char* from = bounds.prepared + entry.offset;
     size_t done = 0;
     do {
 #pragma GCC unroll 8
       for (size_t lane = 0; lane < stride; lane += width) {
-        *reinterpret_cast<Vector*>(at.out + done + lane) = *reinterpret_cast<const Vector*>(from + done + lane);
+        *reinterpret_cast<Vector*>(at.out + done + lane) =
+            *reinterpret_cast<const Vector*>(from + done + lane);
       }
       done += stride;
     } while (done < entry.size);

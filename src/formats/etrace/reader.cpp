@@ -92,7 +92,8 @@ class Reader {
     const size_t in_flight = size_t{2} * options_.threads;
     const size_t budget = fork_memory / in_flight;
     for (size_t count = 0; count < in_flight; ++count) {
-      spare_chunks_.push_back(&chunks_.emplace_back(Chunk{.decoder = make_decoder(), .fork = sink_.fork()}));
+      spare_chunks_.push_back(
+          &chunks_.emplace_back(Chunk{.decoder = make_decoder(), .fork = sink_.fork()}));
     }
     outlook_ = {decoder_->state(), std::min(options_.chunk_size, search_step)};
     rest_.take_rest(rest_, rest_.until());
@@ -119,8 +120,8 @@ class Reader {
     tbb::task_arena(static_cast<int>(options_.threads)).execute([&] {
       tbb::parallel_pipeline(
           in_flight, tbb::make_filter<void, Chunk*>(filter_mode::serial_in_order, first) &
-                             tbb::make_filter<Chunk*, Chunk*>(filter_mode::parallel, second) &
-                             tbb::make_filter<Chunk*, void>(filter_mode::serial_in_order, third));
+                         tbb::make_filter<Chunk*, Chunk*>(filter_mode::parallel, second) &
+                         tbb::make_filter<Chunk*, void>(filter_mode::serial_in_order, third));
     });
   }
 

@@ -1,0 +1,44 @@
+# The short ways in. Each target installs the packages that it lacks; CMake does the building.
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_OPTIONS ?=
+
+HARTLINE = build/release/hartline
+SAMPLE = examples/jumps32.te_inst_raw --elf examples/jumps32.elf --params examples/rv32.toml
+SOURCES = $(shell find bench include src tests -name '*.cpp' -o -name '*.h')
+
+.PHONY: build demo test test-sanitized lint format bench
+
+build:
+	@scripts/install-packages build
+	cmake --preset release -DHARTLINE_TESTS=OFF $(CMAKE_OPTIONS)
+	cmake --build --preset release -j $(JOBS)
+
+demo: build
+	$(HARTLINE) stats $(SAMPLE)
+	$(HARTLINE) decode $(SAMPLE) | head -n 24
+
+test: PRESET = release
+test-sanitized: PRESET = debug
+test test-sanitized:
+	@scripts/install-packages test
+	cmake --preset $(PRESET) -DHARTLINE_TESTS=ON $(CMAKE_OPTIONS)
+	cmake --build --preset $(PRESET) -j $(JOBS)
+	ctest --preset $(PRESET) -j $(JOBS)
+
+lint:
+	@scripts/install-packages lint
+	cmake --preset release -DHARTLINE_TESTS=ON $(CMAKE_OPTIONS)
+	@clang-format --dry-run --Werror $(SOURCES)
+	shellcheck .ci/run scripts/*
+	run-clang-tidy -quiet -p build/release -j $(JOBS)
+
+format:
+	@scripts/install-packages lint
+	@clang-format -i $(SOURCES)
+
+bench:
+	@scripts/install-packages test
+	cmake --preset release -DHARTLINE_TESTS=ON $(CMAKE_OPTIONS)
+	cmake --build --preset release -j $(JOBS) --target hartline_bench
+	build/release/hartline_bench $(BENCH_OPTIONS)
