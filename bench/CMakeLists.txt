@@ -1,0 +1,8 @@
+file(GLOB bench_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(hartline_bench ${bench_sources})
+target_compile_definitions(hartline_bench PRIVATE
+  HARTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  HARTLINE_COMMAND="$<TARGET_FILE:hartline_command>")
+target_link_libraries(hartline_bench PRIVATE hartline_internal)
+add_dependencies(hartline_bench hartline_command)
+hartline_unity_by_folder(hartline_bench)
