@@ -17,6 +17,7 @@ struct Pattern {
   std::optional<uint8_t> rs1 = {};
   std::optional<uint8_t> rs2 = {};
   std::optional<int32_t> imm = {};
+  std::optional<uint8_t> xlen = {};
   bool same_sources = false;
 };
 
@@ -29,6 +30,16 @@ struct Alias {
 
 // The first that fits is used. A compressed instruction may have its own, before its expansion's.
 constexpr auto aliases = std::to_array<Alias>({
+    // A compressed HINT is not written as the move or the load of a constant that it looks like.
+    {"c.addi", {.rd = 0, .imm = 0}, "nop", ""},
+    {"c.addi", {.rd = 0}, "c.nop", "i"},
+    {"c.addi", {.imm = 0}, "addi", "d,s,i"},
+    {"c.li", {.rd = 0}, "c.li", "d,i"},
+    {"c.lui", {.rd = 0}, "c.lui", "d,u"},
+    {"c.slli", {.rd = 0}, "c.slli", "d,x"},
+    {"c.add", {.rd = 0}, "c.add", "d,t"},
+    {"c.mv", {.rd = 0}, "c.mv", "d,t"},
+
     {"c.mv", {}, "mv", "d,t"},
     {"addi", {.rd = 0, .rs1 = 0, .imm = 0}, "nop", ""},
     {"addi", {.rs1 = 0}, "li", "d,i"},
@@ -64,6 +75,23 @@ constexpr auto aliases = std::to_array<Alias>({
     {"hfence.vvma", {.rs2 = 0}, "hfence.vvma", "s"},
     {"hfence.gvma", {.rs1 = 0, .rs2 = 0}, "hfence.gvma", ""},
     {"hfence.gvma", {.rs2 = 0}, "hfence.gvma", "s"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc00}, "rdcycle", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc01}, "rdtime", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc02}, "rdinstret", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc80, .xlen = 32}, "rdcycleh", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc81, .xlen = 32}, "rdtimeh", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 0xc82, .xlen = 32}, "rdinstreth", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 1}, "frflags", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 2}, "frrm", "d"},
+    {"csrrs", {.rs1 = 0, .imm = 3}, "frcsr", "d"},
+    {"csrrw", {.rd = 0, .imm = 1}, "fsflags", "s"},
+    {"csrrw", {.rd = 0, .imm = 2}, "fsrm", "s"},
+    {"csrrw", {.rd = 0, .imm = 3}, "fscsr", "s"},
+    {"csrrw", {.imm = 1}, "fsflags", "d,s"},
+    {"csrrw", {.imm = 2}, "fsrm", "d,s"},
+    {"csrrw", {.imm = 3}, "fscsr", "d,s"},
+    {"csrrwi", {.imm = 1}, "fsflagsi", "d,z"},
+    {"csrrwi", {.imm = 2}, "fsrmi", "d,z"},
     {"csrrs", {.rs1 = 0}, "csrr", "d,c"},
     {"csrrw", {.rd = 0}, "csrw", "c,s"},
     {"csrrs", {.rd = 0}, "csrs", "c,s"},
@@ -85,7 +113,7 @@ const Alias* find_alias(const Instruction& in) {
     if ((alias.of == in.base->name || alias.of == in.opcode->name) &&
         when.rd.value_or(in.rd) == in.rd && when.rs1.value_or(in.rs1) == in.rs1 &&
         when.rs2.value_or(in.rs2) == in.rs2 && when.imm.value_or(in.imm) == in.imm &&
-        (!when.same_sources || in.rs1 == in.rs2)) {
+        when.xlen.value_or(in.xlen) == in.xlen && (!when.same_sources || in.rs1 == in.rs2)) {
       return &alias;
     }
   }

@@ -27,6 +27,8 @@ constexpr auto implications = std::to_array<Implication>({
     {"c", "zca"},
     {"zce", "zca zcb zcmp zcmt"},
     {"zcb", "zca"},
+    {"zcd", "zca d"},
+    {"zcf", "zca f"},
     {"zcmp", "zca"},
     {"zcmt", "zca zicsr"},
 });
@@ -75,6 +77,9 @@ Isa Isa::parse(std::string_view text) {
       if (part.size() > 1 && (part[0] == 'z' || part[0] == 's' || part[0] == 'x')) {
         isa.add(without_version(part));
         break;
+      }
+      if (digits.find(part[0]) != std::string_view::npos) {
+        throw malformed("a version number must follow its extension directly, as in rv32i2p1");
       }
       isa.add(part.substr(0, 1));
       part.remove_prefix(1);
