@@ -4,14 +4,17 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <exception>
+#include <utility>
+
 #include "base/compression.h"
 #include "base/file_descriptor.h"
 #include "base/text.h"
 #include "hartline/error.h"
 
 namespace hartline {
-namespace {
 
+/// Not local to this file, since `Input::File` derives from it.
 class PlainFile : public ByteSource {
  public:
   explicit PlainFile(const std::string& path)
@@ -44,8 +47,6 @@ class PlainFile : public ByteSource {
   std::optional<uint64_t> size_;
 };
 
-}  // namespace
-
 class Input::File final : public PlainFile {
  public:
   File(const std::string& path, Progress progress)
@@ -68,25 +69,41 @@ class Input::Lookahead final : public ByteSource {
   explicit Lookahead(ByteSource& source) : source_(source) {}
 
   size_t read(std::span<uint8_t> into) override {
-    if (used_ == held_.size()) return source_.read(into);
+    if (into.empty()) return 0;
+    if (used_ == held_.size()) {
+      if (fault_) std::rethrow_exception(fault_);
+      return source_.read(into);
+    }
     const size_t size = MemorySource(std::span(held_).subspan(used_)).read(into);
     used_ += size;
     return size;
   }
 
   std::span<const uint8_t> peek(size_t size) {
-    const size_t had = held_.size();
-    if (had < used_ + size) {
-      held_.resize(used_ + size);
-      held_.resize(had + read_fully(source_, std::span(held_).subspan(had)));
-    }
+    if (held_.size() - used_ < size && !fault_) fill(size);
+    if (used_ == held_.size() && fault_) std::rethrow_exception(fault_);
     return std::span(held_).subspan(used_, std::min(size, held_.size() - used_));
   }
 
  private:
+  void fill(size_t size) {
+    held_.erase(held_.begin(), held_.begin() + static_cast<ptrdiff_t>(std::exchange(used_, 0)));
+    size_t filled = held_.size();
+    held_.resize(size);
+    try {
+      for (size_t got = 1; got > 0 && filled < size; filled += got) {
+        got = source_.read(std::span(held_).subspan(filled));
+      }
+    } catch (const Error&) {
+      fault_ = std::current_exception();
+    }
+    held_.resize(filled);
+  }
+
   ByteSource& source_;
   std::vector<uint8_t> held_;
   size_t used_ = 0;
+  std::exception_ptr fault_;  // met while looking ahead, and thrown once `held_` is delivered
 };
 
 Input::Input(const std::string& path, Progress progress)

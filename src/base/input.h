@@ -23,8 +23,8 @@ class Input final : public ByteSource {
 
   size_t read(std::span<uint8_t> into) override;
 
-  /// The next `size` bytes, or all if there are fewer, which `read` will still deliver. The view
-  /// lasts until the next call.
+  /// The next `size` bytes, or all if there are fewer before the end or a fault, which `read` will
+  /// still deliver. The view lasts until the next call.
   std::span<const uint8_t> peek(size_t size);
 
   /// For messages: safe to print.

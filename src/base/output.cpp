@@ -41,6 +41,22 @@ bool names_a_descriptor(const std::string& path) {
          path.starts_with("/proc/self/fd/");
 }
 
+/// Where `path` leads through symbolic links, even if nothing is there yet.
+fs::path destination_of(const std::string& path, std::error_code& error) {
+  constexpr int most_links = 40;  // as Linux has it
+  fs::path place = fs::absolute(path, error);
+  for (int links = 0; !error; ++links) {
+    const fs::path link = fs::read_symlink(place, error);
+    if (error == std::errc::invalid_argument || error == std::errc::no_such_file_or_directory) {
+      error.clear();  // It is not a link.
+      break;
+    }
+    if (links == most_links) error = std::make_error_code(std::errc::too_many_symbolic_link_levels);
+    place = place.parent_path() / link;
+  }
+  return place;
+}
+
 }  // namespace
 
 class Output::File final : public ByteSink {
@@ -96,7 +112,7 @@ class Output::File final : public ByteSink {
   /// even a killed process leaves one behind.
   void open_temporary(const std::string& path) {
     std::error_code error;
-    target_ = fs::weakly_canonical(fs::absolute(path, error), error);  // through symbolic links
+    target_ = destination_of(path, error);
     if (error) {
       errno = error.value();
       return;

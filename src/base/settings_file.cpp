@@ -86,9 +86,10 @@ std::vector<Setting> parse_toml(std::string_view text, std::string_view name) {
   try {
     return TomlFlattener(name).flatten(toml::parse(text));
   } catch (const toml::parse_error& error) {
+    const bool encoding = error.description().find("utf-8") != std::string_view::npos;
     throw Error(ErrorCode::bad_file,
-                fmt::format("{}: not valid TOML: {}", origin(name, error.source().begin.line),
-                            printable(error.description())));
+                fmt::format("{}: not valid TOML: {}{}", origin(name, error.source().begin.line),
+                            printable(error.description()), encoding ? "; save it as UTF-8" : ""));
   }
 }
 

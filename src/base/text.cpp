@@ -27,7 +27,9 @@ void append_utf8(std::string& text, uint32_t code) {
 
 std::string from_utf16(std::span<const uint8_t> bytes, bool big_endian) {
   const auto unit = [&](size_t at) -> uint32_t {
-    return big_endian ? bytes[at] << 8 | bytes[at + 1] : bytes[at + 1] << 8 | bytes[at];
+    const uint32_t first = bytes[at];
+    const uint32_t second = bytes[at + 1];
+    return big_endian ? first << 8 | second : second << 8 | first;
   };
   std::string text;
   for (size_t at = 0; at + 2 <= bytes.size(); at += 2) {
@@ -196,7 +198,7 @@ std::optional<std::string_view> nearest(std::string_view word,
   std::optional<std::string_view> best;
   size_t best_distance = std::clamp<size_t>(word.size() / 3, 1, 4) + 1;
   for (const std::string_view candidate : candidates) {
-    const size_t distance = edit_distance(lower, candidate);
+    const size_t distance = edit_distance(lower, lower_case(candidate));
     if (distance < best_distance) {
       best = candidate;
       best_distance = distance;
