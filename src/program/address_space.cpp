@@ -53,13 +53,14 @@ const PlacedInstruction* AddressSpace::instruction_at(uint64_t pc) const {
   }
   const std::optional<uint16_t> low = bit(pc, 0) ? std::nullopt : parcel_at(pc);
   if (!low) return nullptr;
+  const isa::Decoder& decoder = *region_at(pc)->decoder;
   uint32_t bits = *low;
-  if (isa::instruction_length(bits) > 2) {
-    const std::optional<uint16_t> high = parcel_at(pc + 2);
-    if (!high) return nullptr;
-    bits |= uint32_t{*high} << 16;
+  for (unsigned offset = 2; offset < isa::instruction_length(*low); offset += 2) {
+    const std::optional<uint16_t> parcel = parcel_at((pc + offset) & low_mask(decoder.xlen()));
+    if (!parcel) return nullptr;
+    if (offset == 2) bits |= uint32_t{*parcel} << 16;
   }
-  const PlacedInstruction instruction{region_at(pc)->decoder->decode(bits), pc};
+  const PlacedInstruction instruction{decoder.decode(bits), pc};
   return &instructions_.emplace(pc, instruction).first->second;
 }
 

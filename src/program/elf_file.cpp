@@ -44,6 +44,19 @@ isa::Isa isa_of(Elf* elf, const GElf_Ehdr& header) {
   return xlen == 64 || doubles ? isa::Isa::general(xlen) : isa::Isa::parse("rv32imafc");
 }
 
+/// A file of debugging information keeps the headers of the code's sections, but not their bytes.
+bool code_was_removed(Elf* elf) {
+  bool removed = false;
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
+    GElf_Shdr header;
+    if (gelf_getshdr(section, &header) == nullptr) continue;
+    if ((header.sh_flags & SHF_EXECINSTR) == 0) continue;
+    if (header.sh_type != SHT_NOBITS) return false;
+    removed = true;
+  }
+  return removed;
+}
+
 }  // namespace
 
 ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
@@ -63,17 +76,24 @@ ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
     elf_.reset(elf_memory(reinterpret_cast<char*>(bytes_.data()), bytes_.size()));
   }
 
-  GElf_Ehdr header;
-  if (!elf_ || elf_kind(elf_.get()) != ELF_K_ELF || gelf_getehdr(elf_.get(), &header) == nullptr) {
+  // libelf opens a file of any other kind, and fails only on one that begins as ELF.
+  if (elf_ && elf_kind(elf_.get()) != ELF_K_ELF) {
     throw bad("not an ELF file; a raw image goes in with --bin FILE@ADDRESS");
+  }
+  size_t file_size = 0;
+  const auto* file = reinterpret_cast<const uint8_t*>(elf_rawfile(elf_.get(), &file_size));
+  GElf_Ehdr header;
+  if (file == nullptr || gelf_getehdr(elf_.get(), &header) == nullptr) {
+    throw bad("its ELF header is damaged or cut short");
   }
   if (header.e_machine != EM_RISCV) throw bad("an ELF file, but not for RISC-V");
   if (header.e_type == ET_REL) throw bad("an object file; give the linked program");
 
-  size_t file_size = 0;
-  const auto* file = reinterpret_cast<const uint8_t*>(elf_rawfile(elf_.get(), &file_size));
+  // libelf counts only the program headers that fit in the file.
   size_t count = 0;
-  if (file == nullptr || elf_getphdrnum(elf_.get(), &count) != 0) throw bad(elf_errmsg(-1));
+  if (elf_getphdrnum(elf_.get(), &count) != 0 || count < header.e_phnum) {
+    throw bad("its program headers are damaged or cut short");
+  }
   for (size_t index = 0; index < count; ++index) {
     GElf_Phdr segment;
     if (gelf_getphdr(elf_.get(), static_cast<int>(index), &segment) == nullptr) {
@@ -87,7 +107,9 @@ ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
                          {file + segment.p_offset, segment.p_filesz},
                          (segment.p_flags & PF_X) != 0});
   }
-  if (segments_.empty()) throw bad("holds no code; is it a file of debugging information alone?");
+  if (segments_.empty() || code_was_removed(elf_.get())) {
+    throw bad("holds no code; is it a file of debugging information alone?");
+  }
   isa_ = isa_of(elf_.get(), header);
 }
 
