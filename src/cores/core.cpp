@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
-#include <map>
 
 #include "base/settings_file.h"
 #include "base/text.h"
@@ -74,8 +74,9 @@ Rom parse_rom(const std::vector<Setting>& settings) {
       reject(setting, unknown_name("key", setting.key, keys));
     }
   }
-  if (!placed || rom.words.empty())
+  if (!placed || rom.words.empty()) {
     reject(settings.front(), "a [[rom]] needs an address and words");
+  }
   return rom;
 }
 
@@ -84,18 +85,21 @@ Rom parse_rom(const std::vector<Setting>& settings) {
 Core parse_core(std::string_view toml, const std::string& name) {
   Core core;
   core.name = printable(name);
-  std::map<std::string, std::vector<Setting>> roms;
+  std::vector<std::vector<Setting>> roms;  // in the order of the file, since the later wins
   for (const Setting& setting : parse_toml(toml, name)) {
     const std::string_view table = split(setting.section, '.').front();
     if (table.empty()) {
       set_top_level(core, setting);
     } else if (table == "rom") {
-      roms[setting.section].push_back(setting);
+      const auto rom = std::find_if(roms.begin(), roms.end(), [&](const auto& settings) {
+        return settings.front().section == setting.section;
+      });
+      (rom != roms.end() ? *rom : roms.emplace_back()).push_back(setting);
     } else {
       reject(setting, unknown_name("table", table, std::to_array<std::string_view>({"rom"})));
     }
   }
-  for (const auto& [section, settings] : roms) core.roms.push_back(parse_rom(settings));
+  for (const std::vector<Setting>& settings : roms) core.roms.push_back(parse_rom(settings));
   return core;
 }
 
@@ -118,8 +122,9 @@ std::vector<program::Image> rom_images(const Core& core, unsigned xlen) {
     if (rom.xlen.value_or(xlen) != xlen) continue;
     std::vector<uint8_t> bytes;
     for (const uint32_t word : rom.words) {
-      for (unsigned shift = 0; shift < 32; shift += 8)
+      for (unsigned shift = 0; shift < 32; shift += 8) {
         bytes.push_back(static_cast<uint8_t>(word >> shift));
+      }
     }
     images.push_back(program::raw_image("the ROM of " + core.name, std::move(bytes), rom.address));
   }
