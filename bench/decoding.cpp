@@ -6,7 +6,7 @@
 
 #include "base/input.h"
 #include "base/output.h"
-#include "formats/etrace/reader.h"
+#include "formats/etrace/decode/reader.h"
 #include "formats/pcs/writer.h"
 #include "jobs/etrace_input.h"
 #include "streams.h"

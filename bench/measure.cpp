@@ -69,10 +69,10 @@ uint64_t run(Words command, const std::string& output, std::span<const uint8_t> 
   writing.close();
 
   int status = 0;
-  rusage usage{};
-  wait4(child, &status, 0, &usage);
+  rusage used{};
+  wait4(child, &status, 0, &used);
   if (status != 0) throw std::runtime_error(command.front() + " failed");
-  return static_cast<uint64_t>(usage.ru_maxrss) << 10;
+  return static_cast<uint64_t>(used.ru_maxrss) << 10;
 }
 
 double geometric_mean(std::span<const double> values) {

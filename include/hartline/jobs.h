@@ -46,6 +46,8 @@ struct TraceOptions {
   std::vector<std::string> settings = {};         ///< "KEY=VALUE"; these win over the files.
   std::string framing = {};                       ///< Empty to tell by the name.
 
+  std::optional<uint32_t> hart = {};  ///< If set, the trace's other harts are left out.
+
   unsigned threads = 0;  ///< 0 for one a processor, up to 8.
 
   /// Both may be called from any thread, and at the same time as each other.
@@ -58,6 +60,9 @@ enum class Colour { automatic, always, never };
 struct OutputOptions {
   std::string path = "-";   ///< "-" is standard output. A ".gz" or ".zst" name is compressed.
   std::string format = {};  ///< Empty to tell by the name, or else for the one that people read.
+
+  /// "KEY=VALUE" for the output alone, over those of the trace.
+  std::vector<std::string> settings = {};
 
   bool with_traps = false;            ///< In `pcs`, list instructions that raised an exception too.
   bool source = false;                ///< In a listing, add the file and line.

@@ -5,8 +5,9 @@
 
 #include <algorithm>
 
-#include "formats/etrace/diagnosis.h"
-#include "formats/etrace/reader.h"
+#include "formats/etrace/decode/diagnosis.h"
+#include "formats/etrace/decode/reader.h"
+#include "formats/etrace/settings.h"
 #include "jobs/programs.h"
 #include "views/counter.h"
 
@@ -85,9 +86,9 @@ EtraceSetup set_up_etrace(const TraceOptions& options, const Reporter& reporter)
   }
   for (const std::string& setting : options.settings) apply_assignment(parameters, setting);
   if (!options.framing.empty()) {
-    parameters.framing = etrace::parse_framing(options.framing);
+    parameters.transport.framing = etrace::parse_framing(options.framing);
   } else if (!has_extension(options.path, ".te_inst_raw .te_data_raw")) {
-    parameters.framing = etrace::Framing::encap;
+    parameters.transport.framing = etrace::Framing::encap;
   }
 
   auto program = load_program(options, parameters.iaddress_width_p > 32 ? 64 : 32, reporter);

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "base/text.h"
-#include "formats/etrace/packet_listing.h"
+#include "formats/etrace/decode/packet_listing.h"
 #include "jobs/etrace_input.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
@@ -18,10 +18,12 @@ struct OpenTrace {
   explicit OpenTrace(const TraceOptions& options)
       : input(options.path, options.on_progress),
         reporter(options, input.name()),
-        reader(jobs::input_format(options, input).open(input, options, reporter)) {}
+        format(jobs::input_format(options, input)),
+        reader(format.open(input, options, reporter)) {}
 
   Input input;
   jobs::Reporter reporter;
+  const jobs::Format& format;
   std::unique_ptr<jobs::Reader> reader;
 };
 
@@ -48,7 +50,8 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
   }
 
   Output file(output.path, jobs::input_paths(trace));
-  const std::unique_ptr<trace::Sink> writer = format.create(file, output);
+  const std::unique_ptr<trace::Sink> writer =
+      format.create({file, output, trace, open.format.name, *open.reader, open.reporter});
   open.reader->read(*writer);
   writer->finish();
   file.commit();

@@ -8,7 +8,7 @@
 
 #include "base/compression.h"
 #include "base/text.h"
-#include "formats/etrace/recognition.h"
+#include "formats/etrace/decode/recognition.h"
 #include "formats/jsonl/writer.h"
 #include "formats/pcs/writer.h"
 #include "jobs/etrace_input.h"
@@ -25,18 +25,18 @@ bool wants_colour(const Output& output, Colour colour) {
          (terminal == nullptr || std::string_view(terminal) != "dumb");
 }
 
-std::unique_ptr<trace::Sink> create_listing(Output& output, const OutputOptions& options) {
-  return views::make_listing(output,
-                             {options.source, wants_colour(output, options.colour),
-                              options.aliases ? isa::Spelling::aliases : isa::Spelling::exact});
+std::unique_ptr<trace::Sink> create_listing(const Destination& to) {
+  return views::make_listing(to.file,
+                             {to.options.source, wants_colour(to.file, to.options.colour),
+                              to.options.aliases ? isa::Spelling::aliases : isa::Spelling::exact});
 }
 
-std::unique_ptr<trace::Sink> create_pcs(Output& output, const OutputOptions& options) {
-  return pcs::make_writer(output, options.with_traps);
+std::unique_ptr<trace::Sink> create_pcs(const Destination& to) {
+  return pcs::make_writer(to.file, to.options.with_traps);
 }
 
-std::unique_ptr<trace::Sink> create_jsonl(Output& output, const OutputOptions& /*options*/) {
-  return jsonl::make_writer(output);
+std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
+  return jsonl::make_writer(to.file);
 }
 
 constexpr auto formats = std::to_array<Format>({
@@ -50,7 +50,8 @@ constexpr auto formats = std::to_array<Format>({
 enum class Use { read, write };
 
 bool serves(const Format& format, Use use) {
-  return use == Use::read ? format.open != nullptr : format.create != nullptr;
+  return use == Use::read ? format.open != nullptr
+                          : format.create != nullptr || format.create_from_ingress != nullptr;
 }
 
 std::vector<std::string_view> names_for(Use use) {

@@ -7,6 +7,7 @@
 
 #include "base/input.h"
 #include "base/output.h"
+#include "formats/etrace/ingress.h"
 #include "hartline/jobs.h"
 #include "jobs/reporter.h"
 #include "program/program.h"
@@ -27,6 +28,24 @@ class Reader {
 
   virtual ReadSummary read(trace::Sink& sink) = 0;
   [[nodiscard]] virtual const program::Program& program() const = 0;
+
+  /// Whether the trace is the signals of an E-Trace ingress port, which say more than events can.
+  [[nodiscard]] virtual bool has_ingress() const { return false; }
+
+  /// Reads such a trace as signals and, if `events` is not null, as events too.
+  virtual ReadSummary read_ingress(etrace::IngressSink& /*signals*/, trace::Sink* /*events*/) {
+    throw std::logic_error("the trace has no ingress signals");
+  }
+};
+
+/// What a writer is made from. All of it outlasts the writer.
+struct Destination {
+  Output& file;
+  const OutputOptions& options;
+  const TraceOptions& trace;
+  std::string_view trace_format;
+  const Reader& reader;
+  Reporter& reporter;
 };
 
 struct Format {
@@ -35,7 +54,10 @@ struct Format {
   // Each is null if the format cannot do that.
   bool (*recognise)(std::span<const uint8_t> head);
   std::unique_ptr<Reader> (*open)(Input& input, const TraceOptions& options, Reporter& reporter);
-  std::unique_ptr<trace::Sink> (*create)(Output& output, const OutputOptions& options);
+  std::unique_ptr<trace::Sink> (*create)(const Destination& destination);
+  /// For a format that is written from ingress signals. They are derived from events if need be.
+  std::unique_ptr<etrace::IngressSink> (*create_from_ingress)(const Destination& destination) =
+      nullptr;
 };
 
 const Format& input_format(const TraceOptions& options, Input& input);

@@ -15,12 +15,17 @@ void Reporter::say(Severity severity, const std::string& message) const {
   if (options_.on_message) options_.on_message(severity, message);
 }
 
+void Reporter::fault(const std::string& message) {
+  if (++faults_ <= most_told) say(Severity::fault, message);
+}
+
 void Reporter::report(const trace::Gap& gap) {
   if (gap.reason == trace::GapReason::stopped) return;
   const bool fault = trace::is_fault(gap.reason);
   if (++(fault ? faults_ : losses_) > most_told) return;
   say(fault ? Severity::fault : Severity::warning,
-      fmt::format("{}: byte {}: {}", trace_name_, gap.offset, gap.message));
+      gap.line > 0 ? fmt::format("{}:{}: {}", trace_name_, gap.line, gap.message)
+                   : fmt::format("{}: byte {}: {}", trace_name_, gap.offset, gap.message));
 }
 
 Outcome Reporter::finish() const {

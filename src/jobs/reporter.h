@@ -15,6 +15,9 @@ class Reporter {
 
   void warn(const std::string& message) const { say(Severity::warning, message); }
 
+  /// The output is wrong in some way that the job could not avoid.
+  void fault(const std::string& message);
+
   /// The first few are told one by one, and `finish` sums up the rest.
   void report(const trace::Gap& gap);
 

@@ -11,6 +11,7 @@
 
 #include "isa/names.h"
 #include "program/block.h"
+#include "trace/access.h"
 
 namespace hartline::trace {
 
@@ -43,8 +44,10 @@ struct Step {
   std::optional<isa::Instruction> instruction = {};
   std::optional<Trap> trap = {};
   std::optional<uint64_t> time = {};
-  const program::AddressSpace* space =
-      nullptr;  ///< Where to look for the symbol at `pc`, if known.
+  /// Where to look for the symbol at `pc`, if known.
+  const program::AddressSpace* space = nullptr;
+  uint8_t length = 0;  ///< Of the instruction in bytes, for a format that has it without the bits.
+  std::span<const Access> accesses = {};
 };
 
 /// Whether a step counts as an instruction: it retired, or it is an `ecall` or `ebreak` that raised
@@ -80,6 +83,8 @@ struct Gap {
   GapReason reason = GapReason::damaged;
   uint64_t offset = 0;  ///< In the file's bytes, after decompression.
   std::string message;
+  uint64_t line = 0;       ///< From 1, in a text format; else 0.
+  bool data_only = false;  ///< Only accesses are missing, and the path goes on.
 };
 
 std::string_view reason_name(GapReason reason);
@@ -90,6 +95,7 @@ constexpr bool is_fault(GapReason reason) {
 }
 
 /// Spans in an event point into the reader's buffers, and last only until the next event.
-using Event = std::variant<Runs, Step, Status, IdleLoop, Gap>;
+/// An `Access` is an event only if no instruction can be named for it.
+using Event = std::variant<Runs, Step, Access, Status, IdleLoop, Gap>;
 
 }  // namespace hartline::trace

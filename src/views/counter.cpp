@@ -37,7 +37,7 @@ void Counter::take(const trace::Event& event) {
                    ++totals_.gaps;
                    if (trace::is_fault(gap.reason)) ++totals_.faults;
                  },
-                 [](const trace::Status&) {},
+                 [](const auto&) {},
              },
              event);
 }

@@ -66,6 +66,7 @@ class Listing final : public trace::Formatter {
     std::visit(Overloaded{
                    [&](const trace::Runs& runs) { blocks_.append(runs.blocks, text); },
                    [&](const trace::Step& step) { write_step(step, text); },
+                   [&](const trace::Access&) {},
                    [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
                    [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
                    [&](const trace::Gap& gap) {

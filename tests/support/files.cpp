@@ -86,7 +86,7 @@ std::string TemporaryFolder::path(std::string_view name) const {
   return std::filesystem::path(path_) / name;
 }
 
-std::string TemporaryFolder::write(std::string_view name, std::string_view bytes) {
+std::string TemporaryFolder::write(std::string_view name, std::string_view bytes) const {
   std::string file = path(name);
   if (!(std::ofstream(file, std::ios::binary) << bytes << std::flush)) {
     throw std::runtime_error("cannot write " + file);

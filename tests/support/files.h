@@ -48,7 +48,7 @@ class TemporaryFolder {
   [[nodiscard]] std::string path(std::string_view name = {}) const;
 
   /// Returns the new file's path.
-  std::string write(std::string_view name, std::string_view bytes);
+  std::string write(std::string_view name, std::string_view bytes) const;
 
   /// Sorted.
   [[nodiscard]] std::vector<std::string> names() const;

@@ -43,12 +43,12 @@ class Layout {
 
   void return_report() {
     io_("irreport", p_.irreport, 1);
-    io_("irdepth", p_.irdepth, parameters_.irdepth_bits());
+    io_("irdepth", p_.irdepth, parameters_.options.irdepth_bits());
   }
 
   bool extension() {
-    if (parameters_.f0s_width_p > 0) {
-      io_("subformat", p_.subformat, parameters_.f0s_width_p);
+    if (parameters_.options.f0s_width_p > 0) {
+      io_("subformat", p_.subformat, parameters_.options.f0s_width_p);
     } else {
       p_.subformat = options_.branch_prediction ? 0 : 1;  // RVET.7.124
     }
@@ -56,13 +56,13 @@ class Layout {
       io_("branch_count", p_.branch_count, 32);
       io_("branch_fmt", p_.branch_fmt, 2);
       if (p_.branch_fmt >= 2) address();
-      return parameters_.bpred_size_p > 0 && p_.branch_fmt != 1;
+      return parameters_.options.bpred_size_p > 0 && p_.branch_fmt != 1;
     }
-    io_("index", p_.index, parameters_.cache_size_p);
+    io_("index", p_.index, parameters_.options.cache_size_p);
     io_("branches", p_.branches, 5);
     if (p_.branches != 0) io_("branch_map", p_.branch_map, branch_map_bits(p_.branches));
     return_report();
-    return parameters_.cache_size_p > 0 && p_.subformat == 1;
+    return parameters_.options.cache_size_p > 0 && p_.subformat == 1;
   }
 
   void synchronisation() {
@@ -71,7 +71,7 @@ class Layout {
     if (kind == Kind::support) return support();
     if (kind != Kind::context) io_("branch", p_.branch, 1);
     io_("privilege", p_.privilege, parameters_.privilege_width_p);
-    io_("time", p_.time, parameters_.time_bits());
+    io_("time", p_.time, parameters_.options.time_bits());
     io_("context", p_.context, parameters_.context_bits());
     if (kind == Kind::sync) io_("address", p_.address, parameters_.address_bits());
     if (kind != Kind::trap) return;

@@ -45,6 +45,10 @@ Json object_of(const trace::Step& step) {
   return object;
 }
 
+Json object_of(const trace::Access& access) {
+  return {{"event", "access"}, {"hart", access.hart}};
+}
+
 Json object_of(const trace::Status& status) {
   Json object{{"event", "status"}};
   add_scope(object, status.scope);

@@ -5,7 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
-#include "formats/etrace/reader.h"
+#include "formats/etrace/decode/reader.h"
+#include "formats/etrace/settings.h"
 #include "formats/pcs/writer.h"
 #include "support/samples.h"
 

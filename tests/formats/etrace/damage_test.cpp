@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "formats/etrace/reader.h"
+#include "formats/etrace/decode/reader.h"
 #include "formats/etrace/scenario.h"
 #include "formats/jsonl/writer.h"
 #include "formats/pcs/writer.h"

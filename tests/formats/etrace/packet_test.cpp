@@ -5,8 +5,8 @@
 #include <random>
 
 #include "base/bits.h"
+#include "formats/etrace/decode/skimmer.h"
 #include "formats/etrace/scenario.h"
-#include "formats/etrace/skimmer.h"
 
 namespace hartline::etrace {
 namespace {

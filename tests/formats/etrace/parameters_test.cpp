@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "formats/etrace/scenario.h"
+#include "formats/etrace/settings.h"
 #include "support/errors.h"
 
 namespace hartline::etrace {

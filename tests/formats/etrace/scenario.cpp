@@ -8,8 +8,9 @@
 #include "base/bits.h"
 #include "base/overloaded.h"
 #include "base/text.h"
+#include "formats/etrace/decode/reader.h"
 #include "formats/etrace/packet.h"
-#include "formats/etrace/reader.h"
+#include "formats/etrace/settings.h"
 
 namespace hartline::etrace {
 namespace {
@@ -33,7 +34,9 @@ class ScriptWriter {
     for (const std::string& word : std::span(words).subspan(1)) set_field(packet, word);
     if (words[0] == "addr") {
       packet.format = packet.branches > 0 ? 1 : 2;
-      const auto has = [&](const char* flag) { return line.find(flag) != line.npos ? 1U : 0U; };
+      const auto has = [&](const char* flag) {
+        return line.find(flag) != std::string::npos ? 1U : 0U;
+      };
       packet.notify = (packet.address >> (parameters_.address_bits() - 1)) ^ has(" notify");
       packet.updiscon = packet.notify ^ has(" updiscon");
       packet.irreport = packet.updiscon ^ has(" irreport");
@@ -104,6 +107,7 @@ class PathNamer final : public trace::Sink {
                    [&](const trace::Step& step) { name_step(step); },
                    [&](const trace::Status& status) { name_status(status); },
                    [&](const trace::IdleLoop&) { add("idle"); },
+                   [&](const trace::Access&) { add("access"); },
                    [&](const trace::Gap& gap) {
                      add(fmt::format("gap({})", trace::reason_name(gap.reason)));
                    },

@@ -4,9 +4,9 @@
 #include <functional>
 
 #include "base/stream.h"
+#include "formats/etrace/decode/skimmer.h"
+#include "formats/etrace/decode/walker.h"
 #include "formats/etrace/parameters.h"
-#include "formats/etrace/skimmer.h"
-#include "formats/etrace/walker.h"
 #include "program/program.h"
 #include "trace/sink.h"
 

@@ -1,4 +1,4 @@
-#include "formats/etrace/backlog.h"
+#include "formats/etrace/decode/backlog.h"
 
 #include <algorithm>
 

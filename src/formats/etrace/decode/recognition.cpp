@@ -1,4 +1,4 @@
-#include "formats/etrace/recognition.h"
+#include "formats/etrace/decode/recognition.h"
 
 #include <algorithm>
 
@@ -23,8 +23,8 @@ bool opens_a_trace(std::span<const uint8_t> head) {
 
 /// Too many headers of the reference flow in a row to be chance.
 bool has_reference_chain(std::span<const uint8_t> head, size_t offset) {
-  constexpr size_t convincing = 12;
-  for (size_t count = 0; count < convincing; ++count) {
+  constexpr size_t enough = 12;
+  for (size_t count = 0; count < enough; ++count) {
     if (offset >= head.size() || field(head[offset], 7, 6) != 1 || field(head[offset], 4, 0) == 0) {
       return false;
     }

@@ -3,7 +3,7 @@
 // is then compared with the state in which the chunk before really ended. A wrong one costs only
 // time: the fork is discarded, and the chunk decoded again from the true state.
 
-#include "formats/etrace/reader.h"
+#include "formats/etrace/decode/reader.h"
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_pipeline.h>
@@ -12,7 +12,7 @@
 #include <deque>
 #include <mutex>
 
-#include "formats/etrace/stream_decoder.h"
+#include "formats/etrace/decode/stream_decoder.h"
 
 namespace hartline::etrace {
 namespace {

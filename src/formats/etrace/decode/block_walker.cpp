@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "formats/etrace/walker.h"
+#include "formats/etrace/decode/walker.h"
 
 namespace hartline::etrace {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "formats/etrace/decoder.h"
-#include "formats/etrace/idle_loop.h"
+#include "formats/etrace/decode/decoder.h"
+#include "formats/etrace/decode/idle_loop.h"
 
 namespace hartline::etrace {
 
@@ -181,7 +181,7 @@ trace::Scope Decoder::scope_of(const Packet& packet) const {
 }
 
 std::optional<uint64_t> Decoder::time_of(const Packet& packet) const {
-  return parameters_.time_bits() > 0 ? std::optional(packet.time) : std::nullopt;
+  return parameters_.options.time_bits() > 0 ? std::optional(packet.time) : std::nullopt;
 }
 
 uint64_t Decoder::address_of(const Packet& packet) const {

@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "formats/etrace/decoder.h"
-#include "formats/etrace/scanner.h"
+#include "formats/etrace/decode/decoder.h"
+#include "formats/etrace/decode/scanner.h"
 
 namespace hartline::etrace {
 

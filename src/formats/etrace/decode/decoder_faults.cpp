@@ -8,7 +8,7 @@
 
 #include <utility>
 
-#include "formats/etrace/decoder.h"
+#include "formats/etrace/decode/decoder.h"
 
 namespace hartline::etrace {
 namespace {

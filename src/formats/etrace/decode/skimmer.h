@@ -6,7 +6,7 @@
 #include <array>
 #include <span>
 
-#include "formats/etrace/brief.h"
+#include "formats/etrace/decode/brief.h"
 
 namespace hartline::etrace {
 

@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
-#include "formats/etrace/skimmer.h"
-#include "formats/etrace/window.h"
+#include "formats/etrace/decode/skimmer.h"
+#include "formats/etrace/decode/window.h"
 
 namespace hartline::etrace {
 

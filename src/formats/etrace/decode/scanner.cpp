@@ -1,4 +1,4 @@
-#include "formats/etrace/scanner.h"
+#include "formats/etrace/decode/scanner.h"
 
 #include <utility>
 
@@ -25,7 +25,7 @@ Frame Scanner::frame_at(const Window& window, uint64_t offset, const Options& op
   const uint8_t header = *window.at(offset);
   const size_t length = field(header, 4, 0);
   bool is_data = false;
-  if (parameters_.framing == Framing::reference) {
+  if (parameters_.transport.framing == Framing::reference) {
     const unsigned type = field(header, 7, 5);
     is_data = type == data_type && state_.data_enabled;
     if (length == 0 || (type != instruction_type && !is_data)) {

@@ -1,4 +1,4 @@
-#include "formats/etrace/walker.h"
+#include "formats/etrace/decode/walker.h"
 
 namespace hartline::etrace {
 namespace {

@@ -1,6 +1,6 @@
-#include "formats/etrace/idle_loop.h"
+#include "formats/etrace/decode/idle_loop.h"
 
-#include "formats/etrace/walker.h"
+#include "formats/etrace/decode/walker.h"
 
 namespace hartline::etrace {
 

@@ -1,4 +1,4 @@
-#include "formats/etrace/diagnosis.h"
+#include "formats/etrace/decode/diagnosis.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,8 @@
 #include <map>
 #include <set>
 
-#include "formats/etrace/stream_decoder.h"
+#include "formats/etrace/decode/stream_decoder.h"
+#include "formats/etrace/settings.h"
 #include "hartline/error.h"
 
 namespace hartline::etrace {
@@ -39,10 +40,11 @@ size_t oddity(const Parameters& given, const Parameters& other) {
   const auto odd = [](unsigned now, unsigned was, std::initializer_list<unsigned> usual) {
     return now == was || std::find(usual.begin(), usual.end(), now) != usual.end() ? 0U : 6U;
   };
-  return 2 * differences(given, other).size() + (other.time_bits() > given.time_bits() ? 1 : 0) +
+  return 2 * differences(given, other).size() +
+         (other.options.time_bits() > given.options.time_bits() ? 1 : 0) +
          odd(other.privilege_width_p, given.privilege_width_p, {2, 3}) +
          odd(other.context_bits(), given.context_bits(), {0, 8, 16, 32, 64}) +
-         odd(other.time_bits(), given.time_bits(), {0, 16, 32, 64});
+         odd(other.options.time_bits(), given.options.time_bits(), {0, 16, 32, 64});
 }
 
 /// One likeliest choice of privilege, time and context widths for each place that a sync packet's
@@ -52,8 +54,8 @@ std::vector<Parameters> header_variants(const Parameters& given) {
   const auto consider = [&](unsigned privilege, unsigned time, unsigned context) {
     Parameters other = given;
     other.privilege_width_p = privilege;
-    if (time != given.time_bits()) other.notime_p = time == 0;
-    if (time != 0) other.time_width_p = time;
+    if (time != given.options.time_bits()) other.options.notime_p = time == 0;
+    if (time != 0) other.options.time_width_p = time;
     if (context != given.context_bits()) other.nocontext_p = context == 0;
     if (context != 0) other.context_width_p = context;
     const std::pair entry(oddity(given, other), other);
@@ -62,7 +64,7 @@ std::vector<Parameters> header_variants(const Parameters& given) {
   };
   for (const unsigned privilege : std::set{given.privilege_width_p, 1U, 2U, 3U}) {
     for (unsigned width = 0; width <= 64; ++width) {
-      for (const unsigned time : std::set{given.time_bits(), 0U, 32U, 64U})
+      for (const unsigned time : std::set{given.options.time_bits(), 0U, 32U, 64U})
         consider(privilege, time, width);
       consider(privilege, width, given.context_bits());
     }
@@ -151,11 +153,12 @@ class Doctor {
   /// things that only other packets show.
   void search() {
     for (const Framing framing : {Framing::reference, Framing::encap}) {
-      if (framing != given_.framing && given_.framing == Framing::encap) continue;
+      if (framing != given_.transport.framing && given_.transport.framing == Framing::encap)
+        continue;
       const std::vector<std::span<const uint8_t>> syncs = sync_payloads(framing);
-      has_entry_points_ |= framing == given_.framing && !syncs.empty();
+      has_entry_points_ |= framing == given_.transport.framing && !syncs.empty();
       for (Parameters other : header_variants(given_)) {
-        other.framing = framing;
+        other.transport.framing = framing;
         for (const unsigned width : std::set{given_.iaddress_width_p, 32U, program_.xlen()}) {
           other.iaddress_width_p = width;
           for (other.iaddress_lsb_p = 0; other.iaddress_lsb_p <= 2; ++other.iaddress_lsb_p) {
@@ -187,9 +190,9 @@ class Doctor {
   /// The first few. They are found under the widest parameters, which refuse the fewest packets.
   [[nodiscard]] std::vector<std::span<const uint8_t>> sync_payloads(Framing framing) const {
     Parameters widest = given_;
-    widest.framing = framing;
-    widest.nocontext_p = widest.notime_p = false;
-    widest.context_width_p = widest.time_width_p = widest.iaddress_width_p = 64;
+    widest.transport.framing = framing;
+    widest.nocontext_p = widest.options.notime_p = false;
+    widest.context_width_p = widest.options.time_width_p = widest.iaddress_width_p = 64;
     Scanner scanner(widest);
     std::vector<std::span<const uint8_t>> payloads;
     while (payloads.size() < convincing) {
@@ -217,8 +220,8 @@ class Doctor {
     for (const std::string& assignment : differences(given_, best_.parameters)) {
       flags += " --set " + assignment;
     }
-    if (best_.parameters.framing != given_.framing) {
-      flags += fmt::format(" --framing {}", framing_name(best_.parameters.framing));
+    if (best_.parameters.transport.framing != given_.transport.framing) {
+      flags += fmt::format(" --framing {}", framing_name(best_.parameters.transport.framing));
     }
     if (!best_.isa.empty()) flags += fmt::format(" --isa {}", best_.isa);
     return flags;

@@ -3,8 +3,8 @@
 
 #include <span>
 
-#include "formats/etrace/backlog.h"
-#include "formats/etrace/brief.h"
+#include "formats/etrace/decode/backlog.h"
+#include "formats/etrace/decode/brief.h"
 #include "program/block_finder.h"
 
 namespace hartline::etrace {

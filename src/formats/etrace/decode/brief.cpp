@@ -1,4 +1,4 @@
-#include "formats/etrace/brief.h"
+#include "formats/etrace/decode/brief.h"
 
 #include "base/bits.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "formats/etrace/walker.h"
+#include "formats/etrace/decode/walker.h"
 #include "program/program.h"
 
 namespace hartline::etrace {

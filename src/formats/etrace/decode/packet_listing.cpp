@@ -1,4 +1,4 @@
-#include "formats/etrace/packet_listing.h"
+#include "formats/etrace/decode/packet_listing.h"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "base/bits.h"
 #include "base/text.h"
-#include "formats/etrace/scanner.h"
+#include "formats/etrace/decode/scanner.h"
 #include "hartline/error.h"
 
 namespace hartline::etrace {

@@ -1,4 +1,4 @@
-#include "formats/etrace/window.h"
+#include "formats/etrace/decode/window.h"
 
 #include <cstring>
 

@@ -1,4 +1,4 @@
-#include "formats/etrace/stream_decoder.h"
+#include "formats/etrace/decode/stream_decoder.h"
 
 #include <utility>
 

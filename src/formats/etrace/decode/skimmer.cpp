@@ -1,4 +1,4 @@
-#include "formats/etrace/skimmer.h"
+#include "formats/etrace/decode/skimmer.h"
 
 #include <algorithm>
 
@@ -13,8 +13,8 @@ constexpr std::array counted_kinds = {Kind::full_map, Kind::branches, Kind::addr
 }  // namespace
 
 Skimmer::Skimmer(const Parameters& parameters)
-    : header_mask_(parameters.framing == Framing::reference ? 0xe0 : 0),
-      header_bits_(parameters.framing == Framing::reference ? 0x40 : 0),
+    : header_mask_(parameters.transport.framing == Framing::reference ? 0xe0 : 0),
+      header_bits_(parameters.transport.framing == Framing::reference ? 0x40 : 0),
       lsb_(parameters.iaddress_lsb_p) {
   for (uint32_t start = 0; start < rows_.size(); ++start) {
     const Packet packet{.format = start & 3, .branches = (start & 3) == 1 ? start >> 2 : 0};

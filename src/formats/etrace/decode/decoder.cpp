@@ -1,6 +1,6 @@
 // What each kind of packet means.
 
-#include "formats/etrace/decoder.h"
+#include "formats/etrace/decode/decoder.h"
 
 #include <fmt/core.h>
 

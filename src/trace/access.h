@@ -1,0 +1,68 @@
+// A data access: a load, a store, an atomic operation, or a CSR instruction's.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace hartline::trace {
+
+/// Numbered as E-Trace's `dtype` numbers them.
+enum class AccessType : uint8_t {
+  load = 0,
+  store = 1,
+  csr_write = 4,
+  csr_set = 5,
+  csr_clear = 6,
+  atomic_swap = 8,
+  atomic_add = 9,
+  atomic_and = 10,
+  atomic_or = 11,
+  atomic_xor = 12,
+  atomic_max = 13,
+  atomic_min = 14,
+  failed_store = 15,  ///< An `sc` that stored nothing.
+};
+
+/// Empty for a number that is no type.
+std::string_view access_name(AccessType type);
+
+constexpr bool is_csr(AccessType type) {
+  return type >= AccessType::csr_write && type <= AccessType::csr_clear;
+}
+
+constexpr bool is_atomic(AccessType type) {
+  return type >= AccessType::atomic_swap && type <= AccessType::atomic_min;
+}
+
+/// Bits of which a trace may know only some, because simulators print `x`. With none known, the
+/// value is absent.
+struct Value {
+  uint64_t bits = 0;  ///< Clear where not known.
+  uint64_t known = 0;
+
+  static constexpr Value of(uint64_t whole) { return {whole, ~uint64_t{0}}; }
+  [[nodiscard]] constexpr bool is_absent() const { return known == 0; }
+
+  bool operator==(const Value&) const = default;
+};
+
+struct Access {
+  /// A bus may answer a load later, and out of order. The two halves share a `tag`.
+  enum class Part : uint8_t { whole, request, response };
+
+  uint32_t hart = 0;
+  AccessType type = AccessType::load;
+  uint8_t size = 0;                      ///< In bytes, 8 at most; 0 if not known.
+  std::optional<uint64_t> address = {};  ///< Or the CSR's number.
+  Value data = {};                       ///< What was loaded, or else what was stored.
+  /// The second value of an atomic or CSR access: its operand, or what it loaded (RVET.4.120).
+  Value operand = {};
+  bool error = false;  ///< The bus refused it.
+  Part part = Part::whole;
+  uint32_t tag = 0;
+
+  bool operator==(const Access&) const = default;
+};
+
+}  // namespace hartline::trace
