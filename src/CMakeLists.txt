@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -23,8 +24,8 @@ target_include_directories(hartline
   PUBLIC ${PROJECT_SOURCE_DIR}/include
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(hartline PRIVATE
-  fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd TBB::tbb
-  tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd pugixml::pugixml
+  TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}")
 hartline_unity_by_folder(hartline)
 

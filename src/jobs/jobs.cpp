@@ -6,6 +6,8 @@
 #include "base/text.h"
 #include "formats/etrace/decode/packet_listing.h"
 #include "jobs/etrace_input.h"
+#include "jobs/ingress.h"
+#include "jobs/parameters.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
 #include "views/counter.h"
@@ -50,10 +52,15 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
   }
 
   Output file(output.path, jobs::input_paths(trace));
-  const std::unique_ptr<trace::Sink> writer =
-      format.create({file, output, trace, open.format.name, *open.reader, open.reporter});
-  open.reader->read(*writer);
-  writer->finish();
+  const jobs::Destination to{file, output, trace, open.format.name, *open.reader, open.reporter};
+  if (format.create_from_ingress != nullptr) {
+    const std::unique_ptr<etrace::IngressSink> writer = format.create_from_ingress(to);
+    read_as_ingress(*open.reader, output_parameters(to), *writer, nullptr, open.reporter);
+  } else {
+    const std::unique_ptr<trace::Sink> writer = format.create(to);
+    open.reader->read(*writer);
+    writer->finish();
+  }
   file.commit();
   return open.reporter.finish();
 }

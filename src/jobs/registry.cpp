@@ -9,8 +9,12 @@
 #include "base/compression.h"
 #include "base/text.h"
 #include "formats/etrace/decode/recognition.h"
+#include "formats/etrace/ingress/access_file.h"
+#include "formats/etrace/ingress/ingress_reader.h"
 #include "formats/jsonl/writer.h"
 #include "formats/pcs/writer.h"
+#include "formats/spike_csv/reader.h"
+#include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
 #include "views/listing.h"
 
@@ -39,8 +43,15 @@ std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
   return jsonl::make_writer(to.file);
 }
 
+// A header is surer than the look of some bytes, and UTF-16 can look like packets, so text is
+// first.
 constexpr auto formats = std::to_array<Format>({
     {"listing", ".lst .listing", nullptr, nullptr, create_listing},
+    {"etrace-ingress", ".encoder_input", etrace::looks_like_ingress, open_ingress, nullptr,
+     create_ingress},
+    {"etrace-accesses", ".spike_data_trace", etrace::looks_like_accesses, open_accesses,
+     create_accesses},
+    {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv},
     {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace,
      nullptr},
     {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},

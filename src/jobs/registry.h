@@ -13,6 +13,10 @@
 #include "program/program.h"
 #include "trace/sink.h"
 
+namespace hartline::etrace {
+struct Parameters;
+}  // namespace hartline::etrace
+
 namespace hartline::jobs {
 
 /// What a reader knows of a trace beside its events.
@@ -31,6 +35,9 @@ class Reader {
 
   /// Whether the trace is the signals of an E-Trace ingress port, which say more than events can.
   [[nodiscard]] virtual bool has_ingress() const { return false; }
+
+  /// Throws if an encoder with these parameters would misread such a trace.
+  virtual void check_ingress_suits(const etrace::Parameters& /*encoder*/) const {}
 
   /// Reads such a trace as signals and, if `events` is not null, as events too.
   virtual ReadSummary read_ingress(etrace::IngressSink& /*signals*/, trace::Sink* /*events*/) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "formats/etrace/discovery.h"
 #include "formats/etrace/filter_rules.h"
 
 namespace hartline::etrace {
@@ -166,6 +167,8 @@ struct Parameters {
   DataParameters data;
   Controls controls;
   Port port;
+  /// From IP-XACT files. A setting may give one's value, and with it the parameters in it.
+  std::vector<DiscoveryRegister> registers;
 
   [[nodiscard]] unsigned address_bits() const { return iaddress_width_p - iaddress_lsb_p; }
   [[nodiscard]] unsigned context_bits() const { return nocontext_p ? 0 : context_width_p; }

@@ -13,12 +13,17 @@ namespace {
 
 class KeyTable {
  public:
-  explicit KeyTable(Parameters& parameters) : keys_(keys_of(parameters)) {
+  explicit KeyTable(Parameters& parameters)
+      : keys_(keys_of(parameters)), registers_(parameters.registers) {
     for (const Key& key : keys_) {
       for (const std::string_view name : split(key.names, ' ')) {
         names_.push_back(name);
         owners_.push_back(&key);
       }
+    }
+    for (const DiscoveryRegister& layout : registers_) {
+      names_.push_back(layout.name);
+      owners_.push_back(nullptr);
     }
   }
 
@@ -31,6 +36,7 @@ class KeyTable {
       return Error(ErrorCode::bad_parameter, fmt::format("{}: {}", setting.origin, why));
     };
     const Key* key = find(setting.key);
+    if (key == nullptr && apply_register(setting)) return;
     if (key == nullptr) throw refusal(unknown_name("parameter", setting.key, names_));
     if (!key->assign) return;
     try {
@@ -43,6 +49,17 @@ class KeyTable {
   }
 
  private:
+  /// False if no register has that name.
+  [[nodiscard]] bool apply_register(const Setting& setting) const {
+    const auto layout = std::find_if(registers_.rbegin(), registers_.rend(), [&](const auto& one) {
+      return same_name(one.name, setting.key);
+    });
+    if (layout == registers_.rend()) return false;
+    for (const Setting& part : split_register(*layout, setting)) apply(part);
+    layout->has_values = true;
+    return true;
+  }
+
   [[nodiscard]] const Key* find(std::string_view written) const {
     for (size_t index = 0; index < names_.size(); ++index) {
       if (same_name(written, names_[index])) return owners_[index];
@@ -51,9 +68,17 @@ class KeyTable {
   }
 
   std::vector<Key> keys_;
+  std::vector<DiscoveryRegister>& registers_;
   std::vector<std::string_view> names_;
-  std::vector<const Key*> owners_;  // one a name
+  std::vector<const Key*> owners_;  // one a name; null for a register's
 };
+
+void apply_discovery(Parameters& parameters, const Discovery& discovery) {
+  parameters.registers.insert(parameters.registers.end(), discovery.registers.begin(),
+                              discovery.registers.end());
+  const KeyTable table(parameters);
+  for (const Setting& setting : discovery.settings) table.apply(setting);
+}
 
 }  // namespace
 
@@ -86,6 +111,7 @@ void apply_assignment(Parameters& parameters, std::string_view assignment) {
 
 void apply_file(Parameters& parameters, const std::string& path, const Warn& warn) {
   const std::string text = read_text_file(path);
+  if (looks_like_xml(text)) return apply_discovery(parameters, parse_discovery(text, path));
   const std::string name = lower_case(path);
   std::vector<Setting> settings;
   bool foreign = name.ends_with(".scf") || name.ends_with(".ucf");
@@ -105,6 +131,19 @@ void apply_file(Parameters& parameters, const std::string& path, const Warn& war
     } else {
       table.apply(setting);
     }
+  }
+}
+
+void apply_all(Parameters& parameters, const std::vector<std::string>& paths,
+               const std::vector<std::string>& assignments, const Warn& warn) {
+  for (const std::string& path : paths) apply_file(parameters, path, warn);
+  for (const std::string& assignment : assignments) apply_assignment(parameters, assignment);
+  for (const DiscoveryRegister& layout : parameters.registers) {
+    if (layout.has_values) continue;
+    warn(fmt::format(
+        "{0}: no values come from {1}, since the file has only its layout; read it from the "
+        "encoder and give --set {1}=VALUE",
+        layout.file, printable(layout.name)));
   }
 }
 

@@ -25,6 +25,10 @@ void apply_assignment(Parameters& parameters, std::string_view assignment);
 /// resembles none of ours is only worth a warning there.
 void apply_file(Parameters& parameters, const std::string& path, const Warn& warn);
 
+/// The files and then the assignments. Warns of an IP-XACT file that in the end gave no values.
+void apply_all(Parameters& parameters, const std::vector<std::string>& paths,
+               const std::vector<std::string>& assignments, const Warn& warn);
+
 /// "KEY=VALUE" for each number or flag whose value is another in `to`.
 std::vector<std::string> differences(const Parameters& from, const Parameters& to);
 
