@@ -104,6 +104,8 @@ bool parse_cell(std::string_view text, CsvCell& cell) {
     text.remove_prefix(2);
     radix = 16;
   }
+  // Data frames write whole numbers so. In hexadecimal, it may be what became of "1e5".
+  if (radix == 10 && text.size() > 2 && text.ends_with(".0")) text.remove_suffix(2);
   Wide value = 0;
   bool unknown = false;
   for (const char letter : text) {
@@ -142,7 +144,8 @@ bool has_csv_header(std::span<const uint8_t> head, CsvColumns required) {
   LineReader lines(source, {});
   std::vector<std::string_view> cells;
   while (const std::optional<std::string_view> line = lines.next()) {
-    if (header_separator(*line, required, cells)) return columns_lacking(cells, required).empty();
+    if (header_separator(*line, required, cells))
+      return columns_lacking(cells, required).size() <= 1;
   }
   return false;
 }
@@ -250,7 +253,7 @@ bool CsvReader::read_plain_row(const char* text) {
 }
 
 /// False for a line that is no row. One is a row, however wrong, if it opens like one or if half of
-/// its numbers are there.
+/// its cells start as numbers do.
 bool CsvReader::read_row(std::string_view line) {
   split_cells(line, separator_, texts_);
   const size_t written = texts_.size();
@@ -268,6 +271,7 @@ bool CsvReader::read_row(std::string_view line) {
     } else if (!parse_cell(text, cell)) {
       reject(cell, fmt::format("{} is not a {} number", excerpt(text),
                                cell.radix == Radix::hex ? "hexadecimal" : "decimal"));
+      if (digit_value(text[0]) < 10) ++numbers;
     } else if (!text.empty()) {
       ++numbers;
       if (wanted == 0) opens = written > 1 || lines_.is_unterminated();

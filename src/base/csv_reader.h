@@ -29,7 +29,8 @@ struct CsvCell {
 /// The columns that a format must have. Each is its names in lower case, with spaces between.
 using CsvColumns = std::span<const std::string_view>;
 
-/// Whether the start of a file has a header with all of the columns.
+/// Whether the start of a file has a header with the columns. One may be missing, so that the
+/// reader can name it.
 bool has_csv_header(std::span<const uint8_t> head, CsvColumns required);
 
 class CsvReader {

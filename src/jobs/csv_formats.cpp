@@ -106,22 +106,22 @@ class SpikeCsvFile final : public OneHartReader {
   SpikeCsvFile(Input& input, const TraceOptions& options, Reporter& reporter)
       : OneHartReader(input, options, reporter),
         // Narrow addresses do not rule out RV64.
-        xlen_(xlen_by_parameters() == 64 ? 64 : spike_csv::xlen_shown_by(input.peek(head_size))),
+        xlen_(xlen_by_parameters() == 64 ? 64 : spike_csv::likely_xlen(input.peek(head_size))),
         file_(input, input.name()) {
-    program_ = load_program(options, xlen_.value_or(32), reporter);
+    program_ = load_program(options, xlen_, reporter);
     isa_ = stated_isa(options, *program_);
   }
 
   ReadSummary read(trace::Sink& sink) override {
     const spike_csv::ReadOptions options{isa_.value_or(isa::Isa::general(program_->xlen())),
-                                         !isa_ && !xlen_};
+                                         !isa_ && xlen_by_parameters() == 32};
     return {left_out_ ? 0 : file_.read(*program_, options, sink, messages_), {}};
   }
 
  private:
   static constexpr size_t head_size = size_t{1} << 20;
 
-  std::optional<unsigned> xlen_;
+  unsigned xlen_;
   spike_csv::Reader file_;
   std::optional<isa::Isa> isa_;
 };

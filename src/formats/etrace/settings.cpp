@@ -122,6 +122,7 @@ void apply_file(Parameters& parameters, const std::string& path, const Warn& war
     foreign = true;
   }
   if (foreign) settings = parse_ini(text, path);
+  if (settings.empty()) warn(fmt::format("{}: the file sets nothing", printable(path)));
 
   const KeyTable table(parameters);
   for (const Setting& setting : settings) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <utility>
 
 #include "base/bits.h"
 #include "hartline/error.h"
@@ -123,7 +124,11 @@ bool recognise(std::span<const uint8_t> head) {
   return has_csv_header(head, required_columns);
 }
 
-std::optional<unsigned> xlen_shown_by(std::span<const uint8_t> head) {
+unsigned likely_xlen(std::span<const uint8_t> head) {
+  // Short of proof, functions save the return address in a word of the hart's own size.
+  constexpr uint32_t c_swsp_ra = 0xc006;
+  constexpr uint32_t c_sdsp_ra = 0xe006;
+  int64_t lean_to_64 = 0;
   MemorySource source(head);
   try {
     CsvReader csv(source, {}, required_columns);
@@ -131,7 +136,9 @@ std::optional<unsigned> xlen_shown_by(std::span<const uint8_t> head) {
     XlenWitness witness;
     for (Row row; csv.next();) {
       if (parser.parse(row)) {
-        if (const std::optional<unsigned> xlen = witness.see(row)) return xlen;
+        if (const std::optional<unsigned> xlen = witness.see(row)) return *xlen;
+        if ((row.insn & 0xe07f) == c_sdsp_ra) ++lean_to_64;
+        if ((row.insn & 0xe07f) == c_swsp_ra) --lean_to_64;
       } else if (csv.is_malformed()) {
         witness.forget();
       }
@@ -139,7 +146,7 @@ std::optional<unsigned> xlen_shown_by(std::span<const uint8_t> head) {
   } catch (const Error&) {
     // The reader will meet it again, and can name the file.
   }
-  return std::nullopt;
+  return lean_to_64 > 0 ? 64 : 32;
 }
 
 Reader::Reader(ByteSource& source, std::string name)
@@ -166,13 +173,14 @@ uint64_t Reader::read(const program::Program& program, const ReadOptions& option
       witness.forget();
       continue;
     }
-    if (assumed && witness.see(row) == 64U) {
-      messages.warn(
-          fmt::format("{}: this is RV64, but the rows before were read as RV32; give "
-                      "--isa or --elf",
-                      csv_.lines().place()));
-      decoder = CachingDecoder(isa::Isa::general(64));
+    if (const std::optional<unsigned> xlen = assumed ? witness.see(row) : std::nullopt) {
       assumed = false;
+      if (*xlen != decoder.xlen()) {
+        messages.warn(fmt::format(
+            "{}: this is RV{}, but the rows before were read as RV{}; give --isa or --elf",
+            csv_.lines().place(), *xlen, decoder.xlen()));
+        decoder = CachingDecoder(isa::Isa::general(*xlen));
+      }
     }
     const bool extended = decoder.xlen() == 32 && row.address >= ~low_mask(31);
     const uint64_t pc = extended ? row.address & UINT32_MAX : row.address;

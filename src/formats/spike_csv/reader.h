@@ -8,12 +8,12 @@ namespace hartline::spike_csv {
 
 bool recognise(std::span<const uint8_t> head);
 
-/// 32 or 64, if the rows at the start of a file could not be of the other.
-std::optional<unsigned> xlen_shown_by(std::span<const uint8_t> head);
+/// 32 or 64, by the rows at the start of a file.
+unsigned likely_xlen(std::span<const uint8_t> head);
 
 struct ReadOptions {
   isa::Isa isa;
-  /// Nothing says that it is RV32. If a row then shows RV64, that is taken, with a warning.
+  /// If a row then proves the other XLEN, that is taken, with a warning.
   bool xlen_is_assumed = false;
 };
 
