@@ -18,6 +18,8 @@ struct Plan {
 };
 
 void measure_decoding(const Plan& plan);
+void measure_modes(const Plan& plan);
+void measure_encoding(const Plan& plan);
 void measure_memory(const Plan& plan);
 
 }  // namespace hartline::bench

@@ -15,19 +15,10 @@
 namespace hartline::bench {
 namespace {
 
-struct Job {
-  std::string name;
-  Words words;
-};
-
-std::array<Job, 2> decoding_jobs() {
-  return {Job{"stats", {"stats"}}, Job{"pcs", {"decode", "--to", "pcs"}}};
-}
-
 void decode_plainly(const Stream& stream, const Job& job) {
   const TraceOptions options = stream.options();
-  const jobs::EtraceSetup setup = jobs::set_up_etrace(options, jobs::Reporter(options, ""));
   Input input(stream.trace);
+  const jobs::EtraceSetup setup = jobs::set_up_etrace(input, options, jobs::Reporter(options, ""));
   Output nowhere("/dev/null", {});
   const std::unique_ptr<trace::Sink> sink =
       job.name == "pcs" ? pcs::make_writer(nowhere, false) : std::make_unique<views::Counter>();

@@ -24,6 +24,8 @@ struct Section {
 constexpr auto sections = std::to_array<Section>({
     {"memory", measure_memory},
     {"decoding", measure_decoding},
+    {"modes", measure_modes},
+    {"encoding", measure_encoding},
 });
 
 /// Returns the sections that are named.

@@ -40,9 +40,9 @@ std::vector<Stream> long_streams(const Plan& plan) {
   return streams;
 }
 
-Stream lengthened(const Stream& stream, const Plan& plan) {
+Stream lengthened(const Stream& stream, const Plan& plan, const std::string& name) {
   Stream longer = stream;
-  longer.trace = plan.scratch + "/long.te_inst_raw";
+  longer.trace = fmt::format("{}/{}.te_inst_raw", plan.scratch, name);
   const std::vector<uint8_t> bytes = bytes_of(stream);
   Output file(longer.trace, {});
   for (longer.instructions = 0; longer.instructions < plan.instructions;

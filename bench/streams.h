@@ -21,10 +21,19 @@ struct Stream {
   [[nodiscard]] Words command(const Words& first_words) const;
 };
 
+struct Job {
+  std::string name;
+  Words words;
+};
+
+inline std::vector<Job> decoding_jobs() {
+  return {Job{"stats", {"stats"}}, Job{"pcs", {"decode", "--to", "pcs"}}};
+}
+
 std::vector<Stream> long_streams(const Plan& plan);
 
 /// Copies of a stream end to end, to the planned length. Throws unless they decode to that many.
-Stream lengthened(const Stream& stream, const Plan& plan);
+Stream lengthened(const Stream& stream, const Plan& plan, const std::string& name = "long");
 
 std::vector<uint8_t> bytes_of(const Stream& stream);
 

@@ -84,6 +84,10 @@ struct EncoderOptions {
   std::vector<std::string> parameter_files = {};  ///< The later wins.
   std::vector<std::string> settings = {};         ///< "KEY=VALUE"; these win over the files.
 
+  /// Needed only for blocks of several instructions, to put a resync on the very instruction that
+  /// single retirement would.
+  std::vector<ProgramFile> programs = {};
+
   /// Called for each framed packet, and for padding. The bytes last only for the call.
   std::function<void(std::span<const uint8_t>)> on_bytes = {};
   std::function<void(Severity, const std::string& message)> on_message = {};

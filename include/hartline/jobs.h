@@ -68,6 +68,7 @@ struct OutputOptions {
   bool source = false;                ///< In a listing, add the file and line.
   bool aliases = true;                ///< In a listing, write `ret` and not `c.jr ra`.
   Colour colour = Colour::automatic;  ///< On a terminal, unless NO_COLOR is set.
+  bool sweep = false;                 ///< In statistics, add those of `sweep`.
 };
 
 struct Outcome {
@@ -83,7 +84,11 @@ Outcome list_packets(const TraceOptions& trace, const OutputOptions& output);
 
 Statistics count(const TraceOptions& trace);
 
-/// Writes `count`'s result, as "text" or "json".
+/// `count`, and the size of the trace as E-Trace under each optional mode and a range of table
+/// sizes. `settings` are for the encoders alone, over those of the trace.
+Statistics sweep(const TraceOptions& trace, const std::vector<std::string>& settings = {});
+
+/// Writes the result of `count` or `sweep`, as "text" or "json".
 Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output);
 
 /// "MAJOR.MINOR.PATCH".

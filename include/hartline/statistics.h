@@ -14,7 +14,16 @@ struct Count {
   bool operator==(const Count&) const = default;
 };
 
-/// Each list is sorted by count, the greatest first, and has no entry of zero.
+/// What a trace comes to as E-Trace under some settings.
+struct EncodingTrial {
+  std::string settings;  ///< "KEY=VALUE KEY=VALUE"; empty for the baseline.
+  uint64_t bytes = 0;
+  uint64_t packets = 0;
+
+  bool operator==(const EncodingTrial&) const = default;
+};
+
+/// Each list of counts is sorted by count, the greatest first, and has no entry of zero.
 struct Statistics {
   /// Those that retired, and each `ecall` and `ebreak` that trapped.
   uint64_t instructions = 0;
@@ -32,6 +41,10 @@ struct Statistics {
   std::vector<Count> mnemonics;   ///< A compressed instruction counts as its expansion.
   std::vector<Count> causes;      ///< Traps by name.
   std::vector<Count> packets;     ///< By kind.
+
+  std::vector<Count> accesses;       ///< Data accesses by type.
+  uint64_t unattached_accesses = 0;  ///< Of those, the ones that no instruction can be named for.
+  std::vector<EncodingTrial> sweep;  ///< Only from `sweep`.
 
   bool operator==(const Statistics&) const = default;
 };

@@ -33,6 +33,7 @@ struct Command {
 
 Command convert_command(Arguments& arguments);
 Command decode_command(Arguments& arguments);
+Command encode_command(Arguments& arguments);
 Command packets_command(Arguments& arguments);
 Command stats_command(Arguments& arguments);
 

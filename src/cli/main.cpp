@@ -13,8 +13,9 @@ enum ExitStatus { all_well = 0, trace_is_wrong = 1, not_done = 2 };
 
 ExitStatus run(int argc, char** argv, Console& console) {
   Arguments arguments;
-  const std::vector<Command> commands = {decode_command(arguments), convert_command(arguments),
-                                         packets_command(arguments), stats_command(arguments)};
+  const std::vector<Command> commands = {decode_command(arguments), encode_command(arguments),
+                                         convert_command(arguments), packets_command(arguments),
+                                         stats_command(arguments)};
   const Command* command = parse_command_line(commands, argc, argv);
   if (command == nullptr) return all_well;
 

@@ -21,6 +21,14 @@ unsigned parse_threads(Text text) {
   return static_cast<unsigned>(*threads);
 }
 
+uint32_t parse_hart(Text text) {
+  const std::optional<uint64_t> hart = parse_number(text);
+  if (!hart || *hart > UINT32_MAX) {
+    throw Error(ErrorCode::usage, fmt::format("--hart takes a number, not '{}'", printable(text)));
+  }
+  return static_cast<uint32_t>(*hart);
+}
+
 Colour parse_colour(Text text) {
   constexpr auto names = std::to_array<std::string_view>({"auto", "always", "never"});
   for (size_t index = 0; index < names.size(); ++index) {
@@ -51,16 +59,20 @@ Options trace_options(TraceOptions& trace) {
        program(ProgramFile::Kind::elf)},
       {"--bin", "FILE@ADDRESS[,context=N]", "A raw image of one; repeatable",
        program(ProgramFile::Kind::binary)},
-      {"--params", "FILE", "E-Trace parameters as TOML, .scf or .ucf; repeatable, the later wins",
+      {"--params", "FILE",
+       "E-Trace parameters as TOML, .scf, .ucf or IP-XACT; repeatable, the later wins",
        [&](Text text) { trace.parameter_files.push_back(text); }},
       {"--set", "KEY=VALUE", "One parameter, which wins over the files; repeatable",
        [&](Text text) { trace.settings.push_back(text); }},
-      text_option("--framing", "NAME", "reference (the default for .te_inst_raw) or encap",
+      text_option("--framing", "NAME",
+                  "encap, siemens, atb, or reference (the default for .te_inst_raw)",
                   trace.framing),
       text_option("--core", "NAME|FILE", "The core that ran: spike, or a description in TOML",
                   trace.core),
       text_option("--isa", "STRING", "Such as rv32imc_zcmp; by default the core's, then the ELF's",
                   trace.isa),
+      {"--hart", "N", "Only this hart, or source id",
+       [&](Text text) { trace.hart = parse_hart(text); }},
       {"-j,--jobs", "N", "Threads; by default one a processor, up to 8",
        [&](Text text) { trace.threads = parse_threads(text); }},
   };
@@ -75,12 +87,19 @@ Option output_option(OutputOptions& output) {
   return text_option("-o,--output", "FILE", "Write here and not to standard output", output.path);
 }
 
+Option output_setting_option(OutputOptions& output) {
+  return {"--out-set", "KEY=VALUE", "As --set, but for what is written and not what is read",
+          [&](Text text) { output.settings.push_back(text); }};
+}
+
 Options writer_options(OutputOptions& output) {
   return {
       output_option(output),
-      text_option("--to", "FORMAT",
-                  "listing, pcs or jsonl; by default as -o's extension says, else listing",
-                  output.format),
+      output_setting_option(output),
+      text_option(
+          "--to", "FORMAT",
+          "listing, pcs, jsonl, etrace and more; by default as -o's extension says, else listing",
+          output.format),
       {"--source", "", "listing: add the source file and line",
        [&](Text) { output.source = true; }},
       {"--no-aliases", "", "listing: name each encoding exactly (c.jr ra, not ret)",

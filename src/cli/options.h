@@ -16,6 +16,7 @@ Options trace_options(TraceOptions& trace);
 
 Option from_option(TraceOptions& trace);
 Option output_option(OutputOptions& output);
+Option output_setting_option(OutputOptions& output);
 
 /// The output file, its format, and what each format lets one choose.
 Options writer_options(OutputOptions& output);

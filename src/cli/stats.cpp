@@ -9,6 +9,9 @@ Command stats_command(Arguments& arguments) {
           trace_options(arguments.trace) +
               Options{from_option(arguments.trace),
                       output_option(output),
+                      {"--sweep", "", "Encode it in each E-Trace mode and table size, and compare",
+                       [&](const std::string&) { output.sweep = true; }},
+                      output_setting_option(output),
                       {"--json", "", "Print one JSON object, for scripts",
                        [&](const std::string&) { output.format = "json"; }}},
           [&] { return write_statistics(arguments.trace, arguments.output); }};

@@ -5,9 +5,13 @@
 
 #include <algorithm>
 
+#include "base/rotated_source.h"
+#include "base/text.h"
 #include "formats/etrace/decode/diagnosis.h"
 #include "formats/etrace/decode/reader.h"
+#include "formats/etrace/decode/recognition.h"
 #include "formats/etrace/settings.h"
+#include "jobs/parameters.h"
 #include "jobs/programs.h"
 #include "views/counter.h"
 
@@ -22,22 +26,47 @@ unsigned thread_count(unsigned asked) {
                           std::clamp(tbb::info::default_concurrency(), 1, most_by_default));
 }
 
+/// Passes events on, and notes whether data trace could be matched with instruction trace.
+class AccessWatch final : public trace::Sink {
+ public:
+  explicit AccessWatch(trace::Sink& next) : next_(next) {}
+
+  void take(const trace::Event& event) override {
+    if (std::holds_alternative<trace::Access>(event)) ++unattached;
+    next_.take(event);
+  }
+
+  uint64_t unattached = 0;
+
+ private:
+  trace::Sink& next_;
+};
+
 class EtraceReader final : public Reader {
  public:
   EtraceReader(Input& input, const TraceOptions& options, Reporter& reporter)
       : input_(input),
         reporter_(reporter),
-        threads_(thread_count(options.threads)),
-        setup_(set_up_etrace(options, reporter)) {
+        options_{.threads = thread_count(options.threads),
+                 .source = options.hart,
+                 .on_gap = [&](const trace::Gap& gap) { reporter.report(gap); }},
+        setup_(set_up_etrace(input, options, reporter)) {
+    const std::span<const uint8_t> head = input.peek(etrace::diagnosis_size);
+    if (head.empty() && !setup_.unwrapped) {
+      reporter.warn(fmt::format("{}: the trace is empty", input.name()));
+    }
+    const etrace::Opening opening = etrace::opening_of(head, setup_.parameters);
+    has_data_ = opening.has_data;
+    if (const auto why = lacking(opening.options)) {
+      throw Error(ErrorCode::wrong_parameters, fmt::format("{}: {}", input.name(), *why));
+    }
     if (setup_.program->images().empty()) {
+      if (has_data_) return;
       throw Error(ErrorCode::usage,
                   "E-Trace can only be decoded with the program that ran: give it with --elf or "
                   "--bin, or see the packets alone with 'hartline packets'");
     }
-    const std::span<const uint8_t> head = input.peek(etrace::diagnosis_size);
-    if (head.empty()) reporter.warn(fmt::format("{}: the trace is empty", input.name()));
-    const auto diagnosis =
-        naming_the_input([&] { return diagnose(head, setup_.parameters, *setup_.program); });
+    const auto diagnosis = diagnose(head, setup_.parameters, *setup_.program, options.hart);
     if (!diagnosis) return;
     const std::string message = fmt::format("{}: {}", input.name(), diagnosis->message);
     if (diagnosis->certain) throw Error(ErrorCode::wrong_parameters, message);
@@ -45,13 +74,22 @@ class EtraceReader final : public Reader {
   }
 
   ReadSummary read(trace::Sink& sink) override {
-    const etrace::ReadOptions options{
-        .threads = threads_, .on_gap = [&](const trace::Gap& gap) { reporter_.report(gap); }};
-    const etrace::Totals totals = naming_the_input(
-        [&] { return etrace::read(input_, setup_.parameters, *setup_.program, sink, options); });
-    std::map<std::string, uint64_t> packets;
+    AccessWatch watch(sink);
+    const etrace::Totals totals =
+        etrace::read(setup_.unwrapped ? *setup_.unwrapped : input_, setup_.parameters,
+                     *setup_.program, has_data_ ? watch : sink, options_);
+    std::map<std::string, uint64_t> packets{{"data", totals.packets.back()}};
     for (size_t kind = 0; kind < etrace::kind_count; ++kind) {
       packets[std::string(kind_name(static_cast<etrace::Kind>(kind)))] = totals.packets[kind];
+    }
+    const bool has_path = packets["sync"] + packets["trap"] > 0;
+    if (has_path && setup_.program->images().empty()) {
+      warn("with no program, only the data trace is decoded; add --elf for the instructions");
+    } else if (has_path && watch.unattached > 0) {
+      warn(fmt::format("the trace does not determine the instructions of {} data accesses",
+                       with_commas(watch.unattached)));
+    } else if (options_.source && totals.bytes > 0 && views::ranked(packets).empty()) {
+      warn(fmt::format("no packet has the source id {}", *options_.source));
     }
     return {totals.bytes, views::ranked(packets)};
   }
@@ -59,46 +97,35 @@ class EtraceReader final : public Reader {
   [[nodiscard]] const program::Program& program() const override { return *setup_.program; }
 
  private:
-  /// The decoder knows offsets, but not the name of its stream.
-  template <class Work>
-  std::invoke_result_t<Work> naming_the_input(Work work) const {
-    try {
-      return work();
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::unsupported) throw;
-      throw Error(error.code(), fmt::format("{}: {}", input_.name(), error.what()));
-    }
+  void warn(std::string_view message) const {
+    reporter_.warn(fmt::format("{}: {}", input_.name(), message));
   }
 
   Input& input_;
   Reporter& reporter_;
-  unsigned threads_;
+  etrace::ReadOptions options_;
   EtraceSetup setup_;
+  bool has_data_ = false;
 };
 
 }  // namespace
 
-EtraceSetup set_up_etrace(const TraceOptions& options, const Reporter& reporter) {
-  etrace::Parameters parameters;
-  parameters.iaddress_width_p = 0;  // which no setting may give
-  for (const std::string& path : options.parameter_files) {
-    apply_file(parameters, path, [&](const std::string& message) { reporter.warn(message); });
-  }
-  for (const std::string& setting : options.settings) apply_assignment(parameters, setting);
-  if (!options.framing.empty()) {
-    parameters.transport.framing = etrace::parse_framing(options.framing);
-  } else if (!has_extension(options.path, ".te_inst_raw .te_data_raw")) {
-    parameters.transport.framing = etrace::Framing::encap;
-  }
-
-  auto program = load_program(options, parameters.iaddress_width_p > 32 ? 64 : 32, reporter);
-  if (parameters.iaddress_width_p == 0) parameters.iaddress_width_p = program->xlen();
-  if (program->has_contexts() && parameters.context_bits() == 0) {
+EtraceSetup set_up_etrace(Input& input, const TraceOptions& options, const Reporter& reporter) {
+  EtraceSetup setup{trace_parameters(options, reporter), {}, {}};
+  etrace::Parameters& parameters = setup.parameters;
+  setup.program = load_program(options, parameters.iaddress_width_p > 32 ? 64 : 32, reporter);
+  if (parameters.iaddress_width_p == 0) parameters.iaddress_width_p = setup.program->xlen();
+  if (setup.program->has_contexts() && parameters.context_bits() == 0) {
     throw Error(ErrorCode::usage,
                 "an image is given for one context, but by the parameters the trace has no "
                 "contexts; set nocontext_p=0 and context_width_p");
   }
-  return {parameters, std::move(program)};
+  if (const std::optional<uint64_t> oldest = parameters.transport.wrap) {
+    setup.unwrapped = std::make_unique<RotatedSource>(input, options.path, *oldest);
+  } else if (etrace::has_type_bit(input.peek(etrace::diagnosis_size), parameters)) {
+    parameters.transport.type_bits = 1;
+  }
+  return setup;
 }
 
 std::unique_ptr<Reader> open_etrace(Input& input, const TraceOptions& options, Reporter& reporter) {

@@ -10,6 +10,7 @@
 #include "jobs/parameters.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
+#include "jobs/sweep.h"
 #include "views/counter.h"
 
 namespace hartline {
@@ -35,6 +36,15 @@ bool has_source_lines(const program::Program& program) {
       [](const program::Image& image) { return image.elf && !image.elf->source_lines().empty(); });
 }
 
+Statistics statistics_of(const views::Counter& counter, jobs::ReadSummary summary,
+                         const OpenTrace& open) {
+  Statistics statistics = counter.statistics();
+  statistics.faults = open.reporter.finish().faults;
+  statistics.bytes = summary.bytes;
+  statistics.packets = std::move(summary.packets);
+  return statistics;
+}
+
 std::string packet_style_by_name(const std::string& path) {
   if (jobs::has_extension(path, ".csv .te_inst")) return "csv";
   return jobs::has_extension(path, ".jsonl") ? "jsonl" : "text";
@@ -44,7 +54,10 @@ std::string packet_style_by_name(const std::string& path) {
 
 Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
   const jobs::Format& format = jobs::output_format(output);
-  OpenTrace open(trace);
+  // From E-Trace to E-Trace, a name that tells the input's framing leaves the option to the output.
+  TraceOptions input = trace;
+  if (format.name == "etrace" && jobs::has_reference_name(trace.path)) input.framing.clear();
+  OpenTrace open(input);
   if (output.source && format.name != "listing") {
     open.reporter.warn("--source has no effect on any format but listing");
   } else if (output.source && !has_source_lines(open.reader->program())) {
@@ -73,11 +86,11 @@ Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
   if (trace.format.empty()) as_etrace.format = "etrace";
   jobs::input_format(as_etrace, input);
   jobs::Reporter reporter(trace, input.name());
-  const jobs::EtraceSetup setup = jobs::set_up_etrace(trace, reporter);
+  const jobs::EtraceSetup setup = jobs::set_up_etrace(input, trace, reporter);
 
   Output file(output.path, jobs::input_paths(trace));
-  etrace::list_packets(input, setup.parameters, style, file,
-                       [&](const trace::Gap& gap) { reporter.report(gap); });
+  etrace::list_packets(setup.unwrapped ? *setup.unwrapped : input, setup.parameters, trace.hart,
+                       style, file, [&](const trace::Gap& gap) { reporter.report(gap); });
   file.commit();
   const Outcome outcome = reporter.finish();
   if (outcome.faults > 0 && trace.parameter_files.empty() && trace.settings.empty()) {
@@ -91,11 +104,20 @@ Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
 Statistics count(const TraceOptions& trace) {
   OpenTrace open(trace);
   views::Counter counter;
-  jobs::ReadSummary summary = open.reader->read(counter);
-  Statistics statistics = counter.statistics();
-  statistics.faults = open.reporter.finish().faults;
-  statistics.bytes = summary.bytes;
-  statistics.packets = std::move(summary.packets);
+  return statistics_of(counter, open.reader->read(counter), open);
+}
+
+Statistics sweep(const TraceOptions& trace, const std::vector<std::string>& settings) {
+  OpenTrace open(trace);
+  views::Counter counter;
+  Output nowhere("/dev/null", {});
+  const OutputOptions encoding{.settings = settings};
+  std::vector<EncodingTrial> trials;
+  const jobs::Destination to{nowhere,          encoding,     trace,
+                             open.format.name, *open.reader, open.reporter};
+  Statistics statistics =
+      statistics_of(counter, jobs::sweep(*open.reader, to, counter, trials), open);
+  statistics.sweep = std::move(trials);
   return statistics;
 }
 
@@ -108,7 +130,7 @@ Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output)
   const bool json =
       output.format.empty() ? jobs::has_extension(output.path, ".json") : output.format == "json";
   Output file(output.path, jobs::input_paths(trace));
-  const Statistics statistics = count(trace);
+  const Statistics statistics = output.sweep ? sweep(trace, output.settings) : count(trace);
   file.write(json ? to_json(statistics) : to_text(statistics));
   file.commit();
   return {statistics.faults};

@@ -6,7 +6,11 @@
 
 namespace hartline::jobs {
 
-/// From the trace's files and settings. `iaddress_width_p` is 0 if they do not give it.
+/// Whether a file is named as the reference flow names its streams.
+bool has_reference_name(std::string_view path);
+
+/// From the trace's files and settings, and its name. `iaddress_width_p` is 0 if they do not give
+/// it.
 etrace::Parameters trace_parameters(const TraceOptions& options, const Reporter& reporter);
 
 /// Those, and then the output's own settings. Unless they say otherwise, addresses are as wide as

@@ -16,6 +16,7 @@
 #include "formats/spike_csv/reader.h"
 #include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
+#include "jobs/etrace_output.h"
 #include "views/listing.h"
 
 namespace hartline::jobs {
@@ -52,8 +53,8 @@ constexpr auto formats = std::to_array<Format>({
     {"etrace-accesses", ".spike_data_trace", etrace::looks_like_accesses, open_accesses,
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv},
-    {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace,
-     nullptr},
+    {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace, nullptr,
+     create_etrace},
     {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
     {"pcs", ".pcs", nullptr, nullptr, create_pcs},
 });

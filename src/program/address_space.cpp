@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/bits.h"
+#include "isa/linkage.h"
 
 namespace hartline::program {
 namespace {
@@ -20,6 +21,15 @@ Exit exit_after(const PlacedInstruction& instruction) {
 uint64_t onward_from(const PlacedInstruction& instruction) {
   return instruction.flow == isa::Flow::jump ? isa::target_of(instruction, instruction.pc)
                                              : isa::address_after(instruction, instruction.pc);
+}
+
+std::vector<uint64_t> links_of(std::span<const PlacedInstruction* const> path) {
+  std::vector<uint64_t> links;
+  for (const PlacedInstruction* instruction : path) {
+    if (isa::linkage_of(*instruction) != isa::Linkage::call) continue;
+    links.push_back(isa::address_after(*instruction, instruction->pc));
+  }
+  return links;
 }
 
 /// The address in an image's ELF file.
@@ -60,7 +70,7 @@ const PlacedInstruction* AddressSpace::instruction_at(uint64_t pc) const {
     if (!parcel) return nullptr;
     if (offset == 2) bits |= uint32_t{*parcel} << 16;
   }
-  const PlacedInstruction instruction{decoder.decode(bits), pc};
+  const PlacedInstruction instruction{decoder.decode(bits), pc, this};
   return &instructions_.emplace(pc, instruction).first->second;
 }
 
@@ -73,11 +83,21 @@ const Block& AddressSpace::add_block(std::span<const PlacedInstruction* const> p
   block.exit = exit_after(last);
   block.opens_with_branch = path.front()->flow == isa::Flow::branch;
   block.first = path.data();
-  block.space = this;
+  block.last_low = static_cast<uint32_t>(last.pc);
+  block.returns = isa::linkage_of(last) == isa::Linkage::function_return;
+  if (std::vector<uint64_t> links = links_of(path); !links.empty()) {
+    block.calls = static_cast<uint8_t>(links.size());
+    block.links = links_.emplace_back(std::move(links)).data();
+  }
   if (block.exit == Exit::branch) {
     block.successor = {isa::target_of(last, last.pc), isa::address_after(last, last.pc)};
   } else if (block.exit == Exit::onward) {
     block.successor[0] = onward_from(last);
+  } else if (path.size() > 1) {
+    const PlacedInstruction& before = *path[path.size() - 2];
+    const std::optional<uint64_t> target = isa::sequential_target(before, before.pc, last);
+    block.jumps_sequentially = target.has_value();
+    block.successor[0] = target.value_or(0);
   }
   return block;
 }

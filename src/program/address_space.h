@@ -50,6 +50,7 @@ class AddressSpace {
   mutable std::mutex mutex_;  // guards all below, none of which ever moves an element
   mutable std::unordered_map<uint64_t, PlacedInstruction> instructions_;
   mutable std::deque<std::vector<const PlacedInstruction*>> paths_;
+  mutable std::deque<std::vector<uint64_t>> links_;
   mutable std::deque<Block> blocks_;
   mutable std::unordered_map<uint64_t, const Block*> block_by_pc_;
   mutable std::map<std::pair<uint32_t, size_t>, const Block*> prefixes_;  // by id and size

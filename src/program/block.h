@@ -14,6 +14,7 @@ class AddressSpace;
 
 struct PlacedInstruction : isa::Instruction {
   uint64_t pc = 0;
+  const AddressSpace* space = nullptr;
 };
 
 /// How control leaves a block.
@@ -37,9 +38,14 @@ struct alignas(64) Block {
   uint8_t size = 0;
   Exit exit = Exit::onward;
   bool opens_with_branch = false;
+  uint8_t calls = 0;      ///< How many `links` there are.
+  uint32_t last_low = 0;  ///< The low bits of the last instruction's address.
+  bool returns = false;   ///< The last instruction is a function's return.
+  /// The last two instructions load a register and jump through it, to `successor[0]`.
+  bool jumps_sequentially = false;
   const PlacedInstruction* const* first = nullptr;
   std::array<uint64_t, 2> successor{};
-  const AddressSpace* space = nullptr;
+  const uint64_t* links = nullptr;  ///< Where its calls will return to, in their order.
 
   [[nodiscard]] std::span<const PlacedInstruction* const> instructions() const {
     return {first, size};
@@ -47,6 +53,8 @@ struct alignas(64) Block {
   [[nodiscard]] const PlacedInstruction& front() const { return *first[0]; }
   [[nodiscard]] const PlacedInstruction& back() const { return *first[size - 1]; }
 };
+
+static_assert(sizeof(Block) == 64, "a block is one cache line");
 
 /// An empty block that leads only to itself.
 inline constinit const Block dead_end{{&dead_end, &dead_end}};

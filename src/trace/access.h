@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace hartline::trace {
@@ -64,5 +65,8 @@ struct Access {
 
   bool operator==(const Access&) const = default;
 };
+
+/// "store 0x2a to 0x80001000, 4 bytes".
+std::string describe(const Access& access);
 
 }  // namespace hartline::trace

@@ -79,7 +79,7 @@ void BlockText::prepare(const program::Block& block) {
   if (block.id >= entries_.size()) entries_.resize(block.id + 1);
   const size_t offset = prepared_.size();
   for (const program::PlacedInstruction* instruction : block.instructions()) {
-    prepare_(*instruction, *block.space, prepared_);
+    prepare_(*instruction, *instruction->space, prepared_);
   }
   entries_[block.id] = {static_cast<uint32_t>(offset),
                         static_cast<uint32_t>(prepared_.size() - offset)};

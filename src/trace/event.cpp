@@ -1,7 +1,5 @@
 #include "trace/event.h"
 
-#include <array>
-
 namespace hartline::trace {
 
 bool is_executed(const Step& step) {
@@ -11,13 +9,16 @@ bool is_executed(const Step& step) {
          (step.instruction->flow == isa::Flow::ebreak && isa::is_ebreak_cause(step.trap->cause));
 }
 
-std::string_view access_name(AccessType type) {
-  constexpr std::array<std::string_view, 16> names = {
-      "load",    "store",       "",        "",        "csr-write", "csr-set", "csr-clear",
-      "",        "amo-swap",    "amo-add", "amo-and", "amo-or",    "amo-xor", "amo-max",
-      "amo-min", "failed-store"};
-  const auto index = static_cast<size_t>(type);
-  return index < names.size() ? names.at(index) : "";
+uint32_t hart_of(const Event& event) {
+  return std::visit(
+      [](const auto& any) {
+        if constexpr (requires { any.scope; }) {
+          return any.scope.hart;
+        } else {
+          return any.hart;
+        }
+      },
+      event);
 }
 
 std::string_view reason_name(GapReason reason) {

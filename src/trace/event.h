@@ -98,4 +98,6 @@ constexpr bool is_fault(GapReason reason) {
 /// An `Access` is an event only if no instruction can be named for it.
 using Event = std::variant<Runs, Step, Access, Status, IdleLoop, Gap>;
 
+uint32_t hart_of(const Event& event);
+
 }  // namespace hartline::trace

@@ -22,7 +22,7 @@ void expand(const Runs& runs, Sink& sink) {
   Event event = Step{.scope = runs.scope};
   Step& step = std::get<Step>(event);
   for (const program::Block* block : runs.blocks) {
-    step.space = block->space;
+    step.space = block->front().space;
     for (const program::PlacedInstruction* instruction : block->instructions()) {
       step.pc = instruction->pc;
       step.instruction = static_cast<const isa::Instruction&>(*instruction);

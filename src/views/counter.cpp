@@ -37,7 +37,12 @@ void Counter::take(const trace::Event& event) {
                    ++totals_.gaps;
                    if (trace::is_fault(gap.reason)) ++totals_.faults;
                  },
-                 [](const auto&) {},
+                 [&](const trace::Access& access) {
+                   if (access.part == trace::Access::Part::response) return;
+                   ++accesses_[access.type];
+                   ++totals_.unattached_accesses;
+                 },
+                 [](const trace::Status&) {},
              },
              event);
 }
@@ -58,6 +63,7 @@ void Counter::count_runs(const trace::Runs& runs) {
 }
 
 void Counter::count_step(const trace::Step& step) {
+  for (const trace::Access& access : step.accesses) ++accesses_[access.type];
   if (step.trap) ++causes_[{step.trap->cause, step.trap->interrupt}];
   if (!trace::is_executed(step)) return;
   ++privileges_[step.scope.privilege];
@@ -77,9 +83,10 @@ void Counter::absorb(Counter& other) {
   }
   add_all(privileges_, other.privileges_);
   add_all(stepped_, other.stepped_);
+  add_all(accesses_, other.accesses_);
   add_all(causes_, other.causes_);
-  for (const auto total :
-       {&Statistics::compressed, &Statistics::gaps, &Statistics::faults, &Statistics::idle_loops}) {
+  for (const auto total : {&Statistics::compressed, &Statistics::gaps, &Statistics::faults,
+                           &Statistics::idle_loops, &Statistics::unattached_accesses}) {
     totals_.*total += other.totals_.*total;
   }
   other.clear();
@@ -90,6 +97,7 @@ void Counter::clear() {
   privileges_.clear();
   stepped_.clear();
   causes_.clear();
+  accesses_.clear();
   totals_ = {};
 }
 
@@ -121,6 +129,9 @@ Statistics Counter::statistics() const {
     statistics.traps += count;
     if (cause.second) statistics.interrupts += count;
   }
+  std::map<std::string, uint64_t> accesses;
+  for (const auto& [type, count] : accesses_) accesses[std::string(access_name(type))] = count;
+  statistics.accesses = ranked(accesses);
   statistics.groups = ranked(groups);
   statistics.mnemonics = ranked(mnemonics);
   statistics.privileges = ranked(privileges);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "base/overloaded.h"
 #include "base/text.h"
 #include "program/address_space.h"
@@ -37,6 +39,7 @@ std::string describe(const trace::Status& status) {
   std::vector<std::string> parts;
   const trace::Scope& scope = status.scope;
   const trace::Scope before = status.before.value_or(trace::Scope{});
+  if (!status.before && scope.hart != 0) parts.push_back(fmt::format("hart {}", scope.hart));
   if (scope.privilege && scope.privilege != before.privilege) {
     parts.push_back(fmt::format(
         "privilege {}{}", before.privilege ? isa::privilege_name(*before.privilege) + " -> " : "",
@@ -63,15 +66,22 @@ class Listing final : public trace::Formatter {
   explicit Listing(const ListingOptions& options) : options_(options) {}
 
   void format(const trace::Event& event, TextBuffer& text) override {
+    const uint32_t hart = trace::hart_of(event);
+    if (std::exchange(hart_, hart).value_or(hart) != hart)
+      note(Ink::cyan, fmt::format("hart {}", hart), text);
     std::visit(Overloaded{
                    [&](const trace::Runs& runs) { blocks_.append(runs.blocks, text); },
                    [&](const trace::Step& step) { write_step(step, text); },
-                   [&](const trace::Access&) {},
+                   [&](const trace::Access& access) {
+                     note(Ink::yellow, describe(access) + ", of an unknown instruction", text);
+                   },
                    [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
                    [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
                    [&](const trace::Gap& gap) {
                      note(trace::is_fault(gap.reason) ? Ink::red : Ink::yellow,
-                          fmt::format("gap at byte {}: {}", gap.offset, gap.message), text);
+                          fmt::format("gap at {} {}: {}", gap.line > 0 ? "line" : "byte",
+                                      gap.line > 0 ? gap.line : gap.offset, gap.message),
+                          text);
                    },
                },
                event);
@@ -114,6 +124,12 @@ class Listing final : public trace::Formatter {
     const bool executed = trace::is_executed(step);
     if (executed && step.pc && step.instruction) {
       write_instruction(*step.instruction, *step.pc, step.space, text);
+    } else if (executed && step.pc) {
+      text.append(paint(Ink::faint, fmt::format("{:08x}", *step.pc)) + '\n');
+    }
+    for (const trace::Access& access : step.accesses) {
+      text.append(fmt::format("{:{}}{}\n", "", 8 + 2 + symbol_width + 4,
+                              paint(Ink::faint, describe(access))));
     }
     if (!step.trap) return;
 
@@ -129,6 +145,7 @@ class Listing final : public trace::Formatter {
   }
 
   ListingOptions options_;
+  std::optional<uint32_t> hart_;  // of the last event
   trace::BlockText blocks_{
       [this](const program::PlacedInstruction& instruction, const AddressSpace& space,
              TextBuffer& text) { write_instruction(instruction, instruction.pc, &space, text); }};

@@ -42,6 +42,19 @@ std::string table(std::string_view title, std::span<const Count> counts, size_t 
   return text;
 }
 
+std::string sweep_table(const Statistics& s) {
+  std::string text =
+      fmt::format("{} instructions\n\nbits/instruction {:>14}  of baseline  settings\n",
+                  with_commas(s.instructions), "bytes");
+  for (const EncodingTrial& trial : s.sweep) {
+    text +=
+        fmt::format("{:>16.4f} {:>14}  {:>10.1f}%  {}\n", 8 * ratio(trial.bytes, s.instructions),
+                    with_commas(trial.bytes), 100 * ratio(trial.bytes, s.sweep.front().bytes),
+                    trial.settings.empty() ? "(baseline)" : trial.settings);
+  }
+  return text;
+}
+
 nlohmann::ordered_json object_of(std::span<const Count> counts) {
   auto object = nlohmann::ordered_json::object();
   for (const Count& entry : counts) object[entry.name] = entry.count;
@@ -51,10 +64,15 @@ nlohmann::ordered_json object_of(std::span<const Count> counts) {
 }  // namespace
 
 std::string to_text(const Statistics& s) {
+  if (!s.sweep.empty()) return sweep_table(s);
   std::string text = line("instructions", with_commas(s.instructions));
   if (s.compressed > 0) text += share("compressed", s.compressed, s.instructions);
   text += line("traps", with_commas(s.traps));
   if (s.interrupts > 0) text += share("interrupts", s.interrupts, s.traps);
+  if (!s.accesses.empty()) {
+    text += line("data accesses", with_commas(sum(s.accesses)));
+    text += share("of an unknown instruction", s.unattached_accesses, sum(s.accesses));
+  }
   text += line("gaps", with_commas(s.gaps));
   if (s.faults > 0) text += share("damaged or in no image", s.faults, s.gaps);
   if (s.idle_loops > 0) text += line("idle loops, turns not counted", with_commas(s.idle_loops));
@@ -66,12 +84,16 @@ std::string to_text(const Statistics& s) {
   return text + table("instructions by privilege", s.privileges) +
          table("instructions by kind", s.groups) +
          table("commonest instructions", s.mnemonics, mnemonics_shown) +
-         table("traps by cause", s.causes) + table("packets by kind", s.packets);
+         table("traps by cause", s.causes) + table("data accesses by type", s.accesses) +
+         table("packets by kind", s.packets);
 }
 
 std::string to_json(const Statistics& s) {
   using Json = nlohmann::ordered_json;
-  const Json object{
+  const auto bits_per_instruction = [&](uint64_t bytes) {
+    return s.instructions > 0 ? Json(8 * ratio(bytes, s.instructions)) : Json();
+  };
+  Json object{
       {"instructions", s.instructions},
       {"compressed", s.compressed},
       {"traps", s.traps},
@@ -80,14 +102,21 @@ std::string to_json(const Statistics& s) {
       {"faults", s.faults},
       {"idle_loops", s.idle_loops},
       {"bytes", s.bytes},
-      {"bits_per_instruction",
-       s.instructions > 0 ? Json(8 * ratio(s.bytes, s.instructions)) : Json()},
+      {"bits_per_instruction", bits_per_instruction(s.bytes)},
       {"privileges", object_of(s.privileges)},
       {"groups", object_of(s.groups)},
       {"mnemonics", object_of(s.mnemonics)},
       {"causes", object_of(s.causes)},
       {"packets", object_of(s.packets)},
+      {"accesses", object_of(s.accesses)},
+      {"unattached_accesses", s.unattached_accesses},
   };
+  for (const EncodingTrial& trial : s.sweep) {
+    object["sweep"].push_back({{"settings", trial.settings},
+                               {"bytes", trial.bytes},
+                               {"packets", trial.packets},
+                               {"bits_per_instruction", bits_per_instruction(trial.bytes)}});
+  }
   return object.dump(2) + '\n';
 }
 

@@ -77,7 +77,7 @@ TEST(Blocks, StopWhereTheImageDoes) {
 TEST(Blocks, APrefixLeadsToTheNextInstructionOfItsBlock) {
   const LabelledProgram program("a: nop; b: j d; c: nop; d: beqz a0,a; e: nop");
   const Block& whole = program.at("a");
-  const AddressSpace& space = *whole.space;
+  const AddressSpace& space = *whole.front().space;
   EXPECT_EQ(program.describe(space.prefix(whole, 1)), "a -> b");
   EXPECT_EQ(program.describe(space.prefix(whole, 2)), "a b -> d");
   EXPECT_EQ(&space.prefix(whole, 3), &whole);

@@ -2,8 +2,6 @@
 
 #include <bit>
 
-#include "formats/etrace/payload_bits.h"
-
 namespace hartline::etrace {
 namespace {
 
@@ -43,12 +41,12 @@ class Layout {
 
   void return_report() {
     io_("irreport", p_.irreport, 1);
-    io_("irdepth", p_.irdepth, parameters_.options.irdepth_bits());
+    io_(options_.irets ? "irets" : "irdepth", p_.irdepth, options_.irdepth_bits());
   }
 
   bool extension() {
-    if (parameters_.options.f0s_width_p > 0) {
-      io_("subformat", p_.subformat, parameters_.options.f0s_width_p);
+    if (options_.f0s_width_p > 0) {
+      io_("subformat", p_.subformat, options_.f0s_width_p);
     } else {
       p_.subformat = options_.branch_prediction ? 0 : 1;  // RVET.7.124
     }
@@ -56,13 +54,13 @@ class Layout {
       io_("branch_count", p_.branch_count, 32);
       io_("branch_fmt", p_.branch_fmt, 2);
       if (p_.branch_fmt >= 2) address();
-      return parameters_.options.bpred_size_p > 0 && p_.branch_fmt != 1;
+      return options_.bpred_size_p > 0 && p_.branch_fmt != 1;
     }
-    io_("index", p_.index, parameters_.options.cache_size_p);
+    io_("index", p_.index, options_.cache_size_p);
     io_("branches", p_.branches, 5);
     if (p_.branches != 0) io_("branch_map", p_.branch_map, branch_map_bits(p_.branches));
     return_report();
-    return parameters_.options.cache_size_p > 0 && p_.subformat == 1;
+    return options_.cache_size_p > 0 && p_.subformat == 1;
   }
 
   void synchronisation() {
@@ -71,7 +69,7 @@ class Layout {
     if (kind == Kind::support) return support();
     if (kind != Kind::context) io_("branch", p_.branch, 1);
     io_("privilege", p_.privilege, parameters_.privilege_width_p);
-    io_("time", p_.time, parameters_.options.time_bits());
+    io_("time", p_.time, options_.time_bits());
     io_("context", p_.context, parameters_.context_bits());
     if (kind == Kind::sync) io_("address", p_.address, parameters_.address_bits());
     if (kind != Kind::trap) return;
@@ -85,13 +83,16 @@ class Layout {
   }
 
   void support() {
+    const SupportLayout& layout = parameters_.support;
     io_("ienable", p_.ienable, 1);
-    io_("encoder_mode", p_.encoder_mode, 1);
+    io_("encoder_mode", p_.encoder_mode, layout.encoder_mode_bits);
     io_("qual_status", p_.qual_status, 2);
-    io_("ioptions", p_.ioptions, 5);
+    io_("ioptions", p_.ioptions, static_cast<unsigned>(layout.ioptions.size()));
+    io_("sizes", p_.sizes, layout.standard ? 18 : 0);
     io_("denable", p_.denable, 1);
     io_("dloss", p_.dloss, 1);
-    io_("doptions", p_.doptions, 4);
+    io_("mmacas_ext", p_.mmacas_ext, layout.standard ? 1 : 0);
+    io_("doptions", p_.doptions, static_cast<unsigned>(layout.doptions.size()));
   }
 
   Packet& p_;
@@ -99,6 +100,12 @@ class Layout {
   const Options& options_;
   Io io_;
 };
+
+/// The bit that the first flag is relative to.
+bool bit_before_flags(const Packet& packet, const Parameters& parameters) {
+  if (packet.kind() != Kind::jump_index) return bit(packet.address, parameters.address_bits() - 1);
+  return packet.branches != 0 && bit(packet.branch_map, branch_map_bits(packet.branches) - 1);
+}
 
 }  // namespace
 
@@ -122,36 +129,51 @@ unsigned branch_map_bits(uint64_t branches) {
   return static_cast<unsigned>(std::bit_ceil(branches + 1) - 1);
 }
 
-Options announced_options(const Packet& support, const Options& before) {
-  Options options = before;
-  options.implicit_return = bit(support.ioptions, 0);
-  options.implicit_exception = bit(support.ioptions, 1);
-  options.full_address = bit(support.ioptions, 2);
-  options.jump_target_cache = bit(support.ioptions, 3);
-  options.branch_prediction = bit(support.ioptions, 4);
-  return options;
+Flags flags_of(const Packet& packet, const Parameters& parameters) {
+  Flags flags;
+  bool before = bit_before_flags(packet, parameters);
+  if (packet.kind() != Kind::jump_index) {
+    flags.notify = (packet.notify != 0) != before;
+    flags.updiscon = packet.updiscon != packet.notify;
+    before = packet.updiscon != 0;
+  }
+  if ((packet.irreport != 0) != before) flags.returns = static_cast<uint32_t>(packet.irdepth);
+  return flags;
 }
 
-std::optional<Packet> read_packet(std::span<const uint8_t> payload, const Parameters& parameters,
+void set_flags(Packet& packet, const Flags& flags, const Parameters& parameters) {
+  bool last = bit_before_flags(packet, parameters);
+  const auto relative = [&](bool flag) { return (last = last != flag) ? 1U : 0U; };
+  if (packet.kind() != Kind::jump_index) {
+    packet.notify = relative(flags.notify);
+    packet.updiscon = relative(flags.updiscon);
+  }
+  packet.irreport = relative(flags.returns.has_value());
+  packet.irdepth = flags.returns ? *flags.returns : 0 - packet.irreport;
+}
+
+std::optional<Packet> read_packet(PayloadView payload, const Parameters& parameters,
                                   const Options& options) {
   Packet packet;
   PayloadReader reader(payload);
   const auto take = [&](std::string_view, uint64_t& value, unsigned width) {
     value = reader.take(width);
   };
-  if (!Layout(packet, parameters, options, take).run() || !reader.rest_is_padding()) return {};
+  if (!Layout(packet, parameters, options, take).run()) return {};
+  const bool open_ended = packet.kind() == Kind::support && parameters.support.standard;
+  if (!open_ended && !reader.rest_is_padding()) return {};
   return packet;
 }
 
-std::vector<uint8_t> write_packet(const Packet& packet, const Parameters& parameters,
-                                  const Options& options) {
+[[gnu::flatten]] Payload write_packet(const Packet& packet, const Parameters& parameters,
+                                      const Options& options) {
   Packet copy = packet;
-  PayloadWriter writer;
+  Payload payload;
   const auto put = [&](std::string_view, uint64_t value, unsigned width) {
-    writer.put(value, width);
+    payload.put(value, width);
   };
   Layout(copy, parameters, options, put).run();
-  return std::move(writer).compressed();
+  return payload;
 }
 
 void for_each_field(const Packet& packet, const Parameters& parameters, const Options& options,

@@ -2,13 +2,11 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
-#include <span>
 #include <string_view>
-#include <vector>
 
 #include "formats/etrace/parameters.h"
+#include "formats/etrace/payload_bits.h"
 
 namespace hartline::etrace {
 
@@ -47,7 +45,7 @@ struct Packet {
   uint64_t notify = 0;
   uint64_t updiscon = 0;
   uint64_t irreport = 0;
-  uint64_t irdepth = 0;
+  uint64_t irdepth = 0;  ///< Or `irets`.
 
   uint64_t branch = 0;
   uint64_t privilege = 0;
@@ -65,6 +63,9 @@ struct Packet {
   uint64_t denable = 0;
   uint64_t dloss = 0;
   uint64_t doptions = 0;
+  /// Of the draft's support packet: `time_width` to `cache_size`, and `mmacas_ext`.
+  uint64_t sizes = 0;
+  uint64_t mmacas_ext = 0;
 
   [[nodiscard]] Kind kind() const;
 
@@ -79,19 +80,41 @@ struct Packet {
 /// The width of `branch_map` when it holds this many branches, 1 to 31.
 unsigned branch_map_bits(uint64_t branches);
 
-/// The modes that `ioptions` turns on. Those that it has no bit for stay as in `before`.
-Options announced_options(const Packet& support, const Options& before);
+/// The values of `branch_fmt`.
+constexpr uint64_t count_alone = 0;
+constexpr uint64_t count_to_address = 2;
+constexpr uint64_t count_to_failed_branch = 3;
 
-/// Reads a payload of 1 to 31 bytes. Nothing if it is not a packet under these parameters, as when
-/// it goes on past the last field with anything but padding.
-std::optional<Packet> read_packet(std::span<const uint8_t> payload, const Parameters& parameters,
+/// The flags of RVET.7.67, no longer relative to one another. They are seldom set.
+struct Flags {
+  bool notify = false;
+  bool updiscon = false;
+  std::optional<uint32_t> returns = {};  ///< `irdepth` or `irets`, if `irreport` is set.
+
+  [[nodiscard]] bool any() const { return notify || updiscon || returns; }
+
+  bool operator==(const Flags&) const = default;
+};
+
+/// For a packet of format 0, 1 or 2.
+Flags flags_of(const Packet& packet, const Parameters& parameters);
+
+/// The packet's other fields must be complete.
+void set_flags(Packet& packet, const Flags& flags, const Parameters& parameters);
+
+/// The options after a support packet. Those that it has no field for stay as in `before`.
+Options announced_options(const Packet& support, const SupportLayout& layout,
+                          const Options& before);
+
+/// The support packet that announces them. Throws if one does not fit its field.
+Packet support_packet(const Options& options, const SupportLayout& layout);
+
+/// Nothing if it is not a packet under these parameters, as when it goes on past the last field
+/// with anything but padding.
+std::optional<Packet> read_packet(PayloadView payload, const Parameters& parameters,
                                   const Options& options);
 
-/// The payload, with sign-based compression.
-std::vector<uint8_t> write_packet(const Packet& packet, const Parameters& parameters,
-                                  const Options& options);
-
-using FieldVisitor = std::function<void(std::string_view name, uint64_t value, unsigned width)>;
+Payload write_packet(const Packet& packet, const Parameters& parameters, const Options& options);
 
 /// The fields that the packet has, in the order in which they are sent.
 void for_each_field(const Packet& packet, const Parameters& parameters, const Options& options,

@@ -100,6 +100,8 @@ struct Transport {
   Timestamps timestamps = Timestamps::none;  ///< Which packets have one.
   unsigned alignment = 0;                    ///< If not 0, each packet starts at a multiple of it.
   unsigned null_interval = 0;                ///< If not 0, the bytes between runs of null packets.
+
+  bool operator==(const Transport&) const = default;
 };
 
 enum class DataCompression : uint8_t { shortest, exclusive_or, differential };
@@ -107,7 +109,7 @@ enum class DataCompression : uint8_t { shortest, exclusive_or, differential };
 struct DataParameters {
   unsigned daddress_width_p = 32;
   unsigned data_width_p = 32;
-  unsigned dtype_width_p = 4;
+  unsigned dtype_width_p = 1;
   unsigned iaddr_lsbs_width_p = 1;
   unsigned lrid_width_p = 1;
   bool split_loads = false;

@@ -3,19 +3,28 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <span>
-#include <vector>
+#include <string_view>
 
 #include "base/bits.h"
 
 namespace hartline::etrace {
 
+/// A payload as it was received. Its transport's fields need not end on a byte boundary.
+struct PayloadView {
+  std::span<const uint8_t> bytes;  ///< 1 to 32 of them.
+  unsigned first_bit = 0;
+};
+
+using FieldVisitor = std::function<void(std::string_view name, uint64_t value, unsigned width)>;
+
 class PayloadReader {
  public:
-  /// The payload has 1 to 31 bytes.
-  explicit PayloadReader(std::span<const uint8_t> payload) : size_(8 * payload.size()) {
-    bytes_.fill(bit(payload.back(), 7) ? 0xff : 0);
-    std::copy(payload.begin(), payload.end(), bytes_.begin());
+  explicit PayloadReader(PayloadView payload)
+      : size_(8 * payload.bytes.size()), position_(payload.first_bit) {
+    bytes_.fill(bit(payload.bytes.back(), 7) ? 0xff : 0);
+    std::copy(payload.bytes.begin(), payload.bytes.end(), bytes_.begin());
   }
 
   /// Up to 64 bits. Past the end, the last bit repeats.
@@ -39,37 +48,46 @@ class PayloadReader {
  private:
   std::array<uint8_t, 48> bytes_{};
   size_t size_;
-  size_t position_ = 0;
+  size_t position_;
 };
 
-class PayloadWriter {
+/// Has room for the widest packet, with its transport's fields.
+class Payload {
  public:
-  void put(uint64_t value, unsigned width) {
-    while (width > 0) {
-      const auto used = static_cast<unsigned>(size_ % 8);
-      const unsigned count = std::min(width, 8 - used);
-      if (used == 0) bytes_.push_back(0);
-      bytes_.back() |= static_cast<uint8_t>((value & low_mask(count)) << used);
-      value >>= count;
-      width -= count;
-      size_ += count;
+  /// Up to 64 bits.
+  [[gnu::always_inline]] void put(uint64_t value, unsigned width) {
+    value &= low_mask(width);
+    words_[size_ / 64] |= value << (size_ % 64);
+    words_[size_ / 64 + 1] = value >> 1 >> (63 - size_ % 64);
+    size_ += width;
+  }
+
+  void append(const Payload& other) {
+    for (unsigned done = 0; done < other.size_; done += 64) {
+      put(other.words_[done / 64], std::min(64U, other.size_ - done));
     }
   }
 
-  /// The fewest whole bytes that extend to the same bits. At least one bit must have been put.
-  std::vector<uint8_t> compressed() && {
-    const uint8_t fill = bit(bytes_.back(), static_cast<unsigned>((size_ - 1) % 8)) ? 0xff : 0;
-    put(fill, static_cast<unsigned>(8 * bytes_.size() - size_));
-    while (bytes_.size() > 1 && bytes_.back() == fill &&
-           bit(bytes_[bytes_.size() - 2], 7) == bit(fill, 7)) {
-      bytes_.pop_back();
-    }
-    return std::move(bytes_);
+  /// Drops the bits that repeat the one before them at the end, but for enough to fill a byte when
+  /// `offset` bits go first. At least one bit must have been put.
+  void compress(unsigned offset = 0) {
+    const uint64_t fill = bit(words_[(size_ - 1) / 64], (size_ - 1) % 64) ? ~uint64_t{0} : 0;
+    size_t word = size_ / 64;
+    words_[word] |= fill << (size_ % 64);
+    words_[word + 1] = fill;
+    while (word > 0 && words_[word] == fill) --word;
+    const auto needed = static_cast<unsigned>(64 * word + std::bit_width(words_[word] ^ fill) + 1);
+    size_ = (offset + needed + 7) / 8 * 8 - offset;
+  }
+
+  [[nodiscard]] unsigned bits() const { return size_; }
+  [[nodiscard]] std::span<const uint8_t> bytes() const {
+    return {reinterpret_cast<const uint8_t*>(words_.data()), size_ / 8};
   }
 
  private:
-  std::vector<uint8_t> bytes_;
-  size_t size_ = 0;
+  std::array<uint64_t, 8> words_{};
+  unsigned size_ = 0;
 };
 
 }  // namespace hartline::etrace

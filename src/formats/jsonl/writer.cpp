@@ -27,6 +27,20 @@ void add_scope(Json& object, const trace::Scope& scope) {
   if (scope.context) object["context"] = hex(*scope.context);
 }
 
+Json fields_of(const trace::Access& access) {
+  Json object{{"type", trace::access_name(access.type)}};
+  if (access.address) object["address"] = hex(*access.address);
+  if (access.size > 0) object["size"] = access.size;
+  if (!access.data.is_absent()) object["data"] = hex(access.data.bits);
+  if (!access.operand.is_absent()) object["operand"] = hex(access.operand.bits);
+  if (access.error) object["error"] = true;
+  if (access.part != trace::Access::Part::whole) {
+    object["part"] = access.part == trace::Access::Part::request ? "request" : "response";
+    object["tag"] = access.tag;
+  }
+  return object;
+}
+
 Json object_of(const trace::Step& step) {
   Json object{{"event", step.trap ? "trap" : "retire"}};
   if (step.pc && trace::is_executed(step)) object["pc"] = hex(*step.pc);
@@ -42,11 +56,15 @@ Json object_of(const trace::Step& step) {
   }
   add_scope(object, step.scope);
   if (step.time) object["time"] = *step.time;
+  for (const trace::Access& access : step.accesses) object["accesses"].push_back(fields_of(access));
   return object;
 }
 
 Json object_of(const trace::Access& access) {
-  return {{"event", "access"}, {"hart", access.hart}};
+  Json object{{"event", "access"}};
+  object.update(fields_of(access));
+  object["hart"] = access.hart;
+  return object;
 }
 
 Json object_of(const trace::Status& status) {
@@ -64,11 +82,14 @@ Json object_of(const trace::IdleLoop& loop) {
 }
 
 Json object_of(const trace::Gap& gap) {
-  return {{"event", "gap"},
-          {"reason", trace::reason_name(gap.reason)},
-          {"offset", gap.offset},
-          {"message", gap.message},
-          {"hart", gap.hart}};
+  Json object{{"event", "gap"},
+              {"reason", trace::reason_name(gap.reason)},
+              {"offset", gap.offset},
+              {"message", gap.message},
+              {"hart", gap.hart}};
+  if (gap.line > 0) object["line"] = gap.line;
+  if (gap.data_only) object["data_only"] = true;
+  return object;
 }
 
 char* put(char* out, std::string_view text) {

@@ -16,8 +16,10 @@ void expect_payload(const Packet& packet, std::string_view hex) {
       "iaddress_width_p=64 iaddress_lsb_p=0 nocontext_p=0 context_width_p=32 ecause_width_p=5");
   const std::string bytes = test::from_hex(hex);
   const std::span<const uint8_t> payload = test::bytes_of(bytes);
-  EXPECT_EQ(read_packet(payload, parameters, {}), packet) << hex;
-  EXPECT_EQ(write_packet(packet, parameters, {}), std::vector(payload.begin(), payload.end()));
+  EXPECT_EQ(read_packet({payload}, parameters, {}), packet) << hex;
+  Payload written = write_packet(packet, parameters, {});
+  written.compress();
+  EXPECT_EQ(std::string(written.bytes().begin(), written.bytes().end()), bytes);
 }
 
 TEST(Packet, HasTheBytesOfChapter13) {
@@ -61,7 +63,7 @@ TEST(Packet, ABranchMapHasOneOfFiveSizes) {  // RVET.7.101
 
 TEST(Packet, MayBeSentWithNoCompression) {  // RVET.7.13
   const auto read = [](std::string_view hex) {
-    return read_packet(test::bytes_of(test::from_hex(hex)), {}, {});
+    return read_packet({test::bytes_of(test::from_hex(hex))}, {}, {});
   };
   EXPECT_EQ(read("12 00 00 00 00"), (Packet{.format = 2, .address = 4}));
   EXPECT_EQ(read("12 00 00 00 00 00 07"), std::nullopt);
@@ -72,28 +74,33 @@ TEST(Skimmer, TakesNothingThatTheFullReaderReadsOtherwise) {
   size_t skimmed = 0;
   for (const char* assignments :
        {"", "iaddress_width_p=64", "iaddress_width_p=16 iaddress_lsb_p=2", "iaddress_lsb_p=0",
-        "iaddress_width_p=39 call_counter_size_p=9"}) {
+        "iaddress_width_p=39 call_counter_size_p=9", "jump-target-cache=1 cache_size_p=5",
+        "jump-target-cache=1 cache_size_p=7 f0s_width_p=1", "framing=encap source-bits=1",
+        "framing=encap type-bits=1"}) {
     const Parameters parameters = parameters_of(assignments);
     const Skimmer skimmer(parameters);
+    const Envelope envelope(parameters);
     for (int round = 0; round < 10'000; ++round) {
-      std::array<uint8_t, 16> bytes{};
+      std::array<uint8_t, Envelope::longest> bytes{};
       for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(random());
       const size_t length = 1 + random() % 9;
       bytes[0] = static_cast<uint8_t>(0x40 | length);
       Brief brief;
       PacketCounts counts{};
       const Skimmer::Cursor start{bytes.data(), &brief};
-      const auto end = skimmer.skim(start, {start.byte + 1, &brief + 1}, start.byte, counts);
+      const auto end = skimmer.skim(start, {start.byte + 1, &brief + 1}, start.byte,
+                                    envelope.pattern(0), parameters.options, counts);
       if (end.brief == start.brief) continue;
 
       ++skimmed;
-      const Packet packet = read_packet({start.byte + 1, length}, parameters, {}).value();
+      const Packet packet =
+          read_packet(envelope.open(start.byte).payload, parameters, parameters.options).value();
       const Brief expected = brief_of(packet, parameters);
-      ASSERT_FALSE(flags_of(packet, parameters).any());
+      ASSERT_FALSE(brief.has_target() && flags_of(packet, parameters).any());
       ASSERT_EQ(counts.at(static_cast<size_t>(packet.kind())), 1U);
-      ASSERT_EQ(std::tie(brief.branch_map, brief.branches, brief.has_address),
-                std::tie(expected.branch_map, expected.branches, expected.has_address));
-      if (!brief.has_address) continue;
+      ASSERT_EQ(std::tie(brief.branch_map, brief.branches, brief.form),
+                std::tie(expected.branch_map, expected.branches, expected.form));
+      if (!brief.has_target()) continue;
       ASSERT_EQ(brief.address & low_mask(parameters.iaddress_width_p), expected.address);
     }
   }

@@ -9,6 +9,7 @@
 #include "base/overloaded.h"
 #include "base/text.h"
 #include "formats/etrace/decode/reader.h"
+#include "formats/etrace/envelope.h"
 #include "formats/etrace/packet.h"
 #include "formats/etrace/settings.h"
 
@@ -32,26 +33,31 @@ class ScriptWriter {
     if (words.at(0) == "raw") return test::from_hex(line.substr(line.find("raw") + 3));
     Packet packet = start(words);
     for (const std::string& word : std::span(words).subspan(1)) set_field(packet, word);
-    if (words[0] == "addr") {
-      packet.format = packet.branches > 0 ? 1 : 2;
-      const auto has = [&](const char* flag) {
-        return line.find(flag) != std::string::npos ? 1U : 0U;
-      };
-      packet.notify = (packet.address >> (parameters_.address_bits() - 1)) ^ has(" notify");
-      packet.updiscon = packet.notify ^ has(" updiscon");
-      packet.irreport = packet.updiscon ^ has(" irreport");
-      if (has(" irreport") == 0) packet.irdepth = 0 - packet.irreport;
+    if (line.find("branch_fmt=") != std::string::npos) packet.format = 0;
+    if (words[0] == "addr" || words[0] == "index") {
+      if (packet.format != 0) packet.format = packet.branches > 0 ? 1 : 2;
+      const auto has = [&](const char* flag) { return line.find(flag) != std::string::npos; };
+      Flags flags{has(" notify"), has(" updiscon")};
+      if (has(" irdepth=")) flags.returns = static_cast<uint32_t>(packet.irdepth);
+      set_flags(packet, flags, parameters_);
     }
     if (words[0] == "map") packet.branches = 0;
 
-    const std::vector<uint8_t> payload = write_packet(packet, parameters_, options_);
-    if (packet.kind() == Kind::support) options_ = announced_options(packet, options_);
-    return static_cast<char>(0x40 | payload.size()) + std::string(payload.begin(), payload.end());
+    const Payload sealed =
+        Envelope(parameters_).seal({}, write_packet(packet, parameters_, options_));
+    if (packet.kind() == Kind::support)
+      options_ = announced_options(packet, parameters_.support, options_);
+    return {sealed.bytes().begin(), sealed.bytes().end()};
   }
 
  private:
   Packet start(const std::vector<std::string>& words) {
     const std::string& kind = words[0];
+    if (kind == "count") return {};
+    if (kind == "index") {
+      last_address_ = code_.address(words.at(1));
+      return {.subformat = 1, .index = last_address_ >> 1};
+    }
     if (kind == "map") return {.format = 1};
     if (kind == "context") return {.format = 3, .subformat = 2, .privilege = 3};
     if (kind == "support") return {.format = 3, .subformat = 3, .ienable = 1};
@@ -72,12 +78,20 @@ class ScriptWriter {
 
   static void set_field(Packet& packet, const std::string& word) {
     const std::map<std::string, uint64_t Packet::*> fields = {
-        {"branch", &Packet::branch},     {"privilege", &Packet::privilege},
-        {"time", &Packet::time},         {"context", &Packet::context},
-        {"ecause", &Packet::ecause},     {"interrupt", &Packet::interrupt},
-        {"thaddr", &Packet::thaddr},     {"tval", &Packet::tval},
-        {"ioptions", &Packet::ioptions}, {"irdepth", &Packet::irdepth},
-        {"branches", &Packet::branches}, {"branch_map", &Packet::branch_map}};
+        {"branch", &Packet::branch},
+        {"privilege", &Packet::privilege},
+        {"time", &Packet::time},
+        {"context", &Packet::context},
+        {"ecause", &Packet::ecause},
+        {"interrupt", &Packet::interrupt},
+        {"thaddr", &Packet::thaddr},
+        {"tval", &Packet::tval},
+        {"ioptions", &Packet::ioptions},
+        {"irdepth", &Packet::irdepth},
+        {"branch_count", &Packet::branch_count},
+        {"branch_fmt", &Packet::branch_fmt},
+        {"branches", &Packet::branches},
+        {"branch_map", &Packet::branch_map}};
     const std::map<std::string, uint64_t> statuses = {
         {"ended_rep", 1}, {"trace_lost", 2}, {"ended_ntr", 3}};
     if (const size_t equals = word.find('='); equals != std::string::npos) {

@@ -22,9 +22,10 @@ class Scenario {
   /// The stream for a script, whose packets are parted by semicolons:
   ///
   ///     sync LABEL      trap LABEL      addr LABEL      map OUTCOMES
-  ///     context         support [ended_rep | ended_ntr | trace_lost]       raw HEX...
+  ///     context         support [ended_rep | ended_ntr | trace_lost]
+  ///     count           index LABEL     raw HEX...
   ///
-  /// After those come FIELD=VALUE, the flags `notify`, `updiscon` and `irreport`, and for `addr`
+  /// After those come FIELD=VALUE, the flags `notify` and `updiscon`, and for `addr` and `index`
   /// the branch outcomes, such as `tnt`. Unless stated, the privilege is M and `thaddr` is 1.
   [[nodiscard]] std::string stream(std::string_view script) const;
 

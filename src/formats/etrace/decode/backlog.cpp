@@ -7,7 +7,7 @@ namespace {
 
 bool is_fault(const trace::Event& event) {
   const auto* gap = std::get_if<trace::Gap>(&event);
-  return gap != nullptr && trace::is_fault(gap->reason);
+  return gap != nullptr && trace::is_fault(gap->reason) && !gap->data_only;
 }
 
 }  // namespace

@@ -36,6 +36,9 @@ class Backlog {
 
   /// The block just added.
   [[nodiscard]] const program::Block& back() const { return *runs_[size_ - 1]; }
+  [[nodiscard]] std::span<const program::Block* const> runs_since(Mark mark) const {
+    return {runs_.data() + mark.runs, runs_.data() + size_};
+  }
   [[nodiscard]] bool ends_with_fault() const;
 
   /// A mark is good until the next `deliver`.

@@ -1,4 +1,4 @@
-// Format 1 and 2 packets, which are nearly all of any trace, cut down to what a walk needs.
+// Format 0, 1 and 2 packets, which are nearly all of any trace, cut down to what a walk needs.
 #pragma once
 
 #include <cstdint>
@@ -8,24 +8,34 @@
 namespace hartline::etrace {
 
 struct Brief {
+  // The bits of `form`
+  static constexpr uint8_t addressed = 1;
+  static constexpr uint8_t indexed = 2;  ///< `address` is an index into the jump target cache.
+  static constexpr uint8_t counted = 4;  ///< `branch_map` is a `branch_count`.
+  static constexpr uint8_t failed = 8;   ///< A branch that was not predicted follows the count.
+
   uint64_t address = 0;     ///< In bytes: the difference or the whole, modulo 2^iaddress_width_p.
   uint32_t branch_map = 0;  ///< Clear above `branches` bits.
   uint8_t branches = 0;
-  bool has_address = false;
+  uint8_t form = 0;
   uint16_t offset = 0;  ///< From the first packet of its batch.
+
+  [[nodiscard]] bool is(uint8_t bits) const { return (form & bits) != 0; }
+  [[nodiscard]] bool has_target() const { return is(addressed | indexed); }
+
+  /// How many branches a count stands for.
+  [[nodiscard]] uint64_t predicted() const {
+    return is(counted) ? uint64_t{branch_map} + full_map_size + (is(failed) ? 1 : 0) : 0;
+  }
+
+  bool operator==(const Brief&) const = default;
 };
 
-/// The flags of RVET.7.67, no longer relative to one another. They are seldom set.
-struct Flags {
-  bool notify = false;
-  bool updiscon = false;
-  bool irreport = false;
-
-  [[nodiscard]] bool any() const { return notify || updiscon || irreport; }
-};
+/// A larger `branch_count` is followed a slice at a time, since it may stand for billions of
+/// instructions.
+constexpr uint64_t longest_brief_count = 1024;
 
 Brief brief_of(const Packet& packet, const Parameters& parameters);
-Flags flags_of(const Packet& packet, const Parameters& parameters);
 
 /// From the address in a packet to a pc.
 class AddressRule {
@@ -35,7 +45,7 @@ class AddressRule {
 
   [[nodiscard]] uint64_t pc(uint64_t address) const { return ((address & mask_) ^ sign_) - sign_; }
 
-  /// For a format 1 or 2 packet, given the last address reported.
+  /// For a format 0, 1 or 2 packet, given the last address reported.
   [[nodiscard]] uint64_t pc(uint64_t address, uint64_t last, bool full_address) const {
     return pc((full_address ? 0 : last) + address);
   }

@@ -1,130 +1,77 @@
-// What each kind of packet means.
+// What packets of format 3 mean.
 
 #include "formats/etrace/decode/decoder.h"
 
 #include <fmt/core.h>
 
-#include "hartline/error.h"
+#include "formats/etrace/trap_vectors.h"
 
 namespace hartline::etrace {
-namespace {
-
-using Phase = Decoder::Phase;
-
-std::optional<std::string_view> optional_mode(const Options& options) {
-  if (options.implicit_return) return "implicit return";
-  if (options.implicit_exception) return "implicit exception";
-  if (options.jump_target_cache) return "jump target cache";
-  if (options.branch_prediction) return "branch prediction";
-  if (options.sijump) return "sequentially inferable jump";
-  return std::nullopt;
-}
-
-}  // namespace
 
 Decoder::Decoder(const Parameters& parameters, const program::Program& program,
-                 const Walker& walker)
+                 const Walker& walker, uint32_t hart)
     : parameters_(parameters),
       program_(program),
       walker_(walker),
-      rule_(parameters, program.needs_sign_extension(parameters.iaddress_width_p)) {
+      hart_(hart),
+      rule_(parameters, program.needs_sign_extension(parameters.iaddress_width_p)),
+      tables_(parameters.options, parameters.iaddress_lsb_p) {
+  state_.options = parameters.options;
   reset(parameters.options);
 }
 
 void Decoder::reset(const Options& options) {
+  if (options != state_.options) tables_ = Tables(options, parameters_.iaddress_lsb_p);
   state_ = {};
   state_.options = options;
+  state_.scope.hart = hart_;
   finder_ = &finder_for({});
   backlog_.rewind({});
   backlog_.confirm();
 }
 
-void Decoder::take(const Packet& packet, uint64_t offset) {
-  offset_ = offset;
-  switch (packet.kind()) {
-    case Kind::full_map:
-    case Kind::branches:
-    case Kind::address:
-      return take_ordinary(brief_of(packet, parameters_), flags_of(packet, parameters_));
-    case Kind::sync: return take_sync(packet);
-    case Kind::trap: return take_trap(packet);
-    case Kind::context: return take_context(packet);
-    case Kind::support: return take_support(packet);
-    case Kind::branch_count:
-    case Kind::jump_index: return take_damage("a format 0 packet, whose mode is off", offset);
+void Decoder::take(const Packet& packet, Stamp stamp) {
+  const Kind kind = packet.kind();
+  if (packet.format != 3) {
+    const Brief brief = brief_of(packet, parameters_);
+    return take_report(
+        {brief, brief.has_target() ? flags_of(packet, parameters_) : Flags{}, stamp});
   }
+
+  const auto status = static_cast<QualStatus>(packet.qual_status);
+  if (kind == Kind::sync) {
+    settle(Cause::sync, &packet);
+  } else if (kind == Kind::context || status == QualStatus::ended_ntr) {  // RVET.7.61
+    settle(Cause::jump);
+  } else if (status == QualStatus::ended_rep) {
+    settle_at_end();
+  } else if (kind == Kind::trap) {
+    settle(Cause::last);
+  } else if (status == QualStatus::trace_lost || packet.ienable == 0) {
+    settle(Cause::unknown);
+  }
+  if (kind == Kind::support) {
+    stamp_ = stamp;
+    return take_support(packet);
+  }
+  begin_packet(stamp);
+  if (kind == Kind::sync) take_sync(packet);
+  if (kind == Kind::trap) take_trap(packet);
+  if (kind == Kind::context) take_context(packet);
+  state_.adjoins = false;
 }
 
-void Decoder::take(std::span<const Brief> briefs, uint64_t offset) {
-  // A packet that another of these follows must have been sent for a jump, and may be sprinted
-  // through. The last two are left out, since what follows them may change their meaning.
-  constexpr size_t undecided = 2;
-  while (!briefs.empty()) {
-    if (briefs.size() > undecided && state_.phase == Phase::following && !state_.tentative &&
-        !state_.restated && !state_.loose_context && state_.probation == 0 &&
-        state_.mode_probation == 0) {
-      const size_t done = walker_.sprint({*finder_, backlog_, state_.position},
-                                         briefs.first(briefs.size() - undecided), rule_,
-                                         state_.options.full_address, state_.address);
-      if (done > 0) note_newest();
-      fitted_ += done;
-      briefs = briefs.subspan(done);
-    }
-    offset_ = offset + briefs.front().offset;
-    take_ordinary(briefs.front(), {});
-    briefs = briefs.subspan(1);
-  }
-}
-
-void Decoder::take_ordinary(const Brief& brief, Flags flags) {
-  const bool looping = state_.tentative || state_.restated;
-  follow_restated();
-  go_round();
-  begin_packet();
-  switch (state_.phase) {
-    case Phase::idle: return fail("a packet with no synchronisation packet before it");
-    case Phase::trapped: return fail("a trap is not followed by the address of its handler");
-    case Phase::blind: return take_while_blind(brief);
-    case Phase::lost: return;
-    case Phase::following: break;
-  }
-
-  state_.position.add_branches(brief.branch_map, brief.branches);
-  if (!brief.has_address) {
-    if (conclude(walk({}), {})) note_newest();
-    return;
-  }
-  state_.address = rule_.pc(brief.address, state_.address, state_.options.full_address);
-  if (brief.branches == 0 && !flags.any() && state_.address == state_.newest) {
-    state_.restated = true;
-    state_.looping = looping;
-    return;
-  }
-  follow_reported(flags);
-}
-
-void Decoder::take_while_blind(const Brief& brief) {
-  if (!brief.has_address) return;
-  state_.address = rule_.pc(brief.address, state_.address, state_.options.full_address);
-  const program::Block* block = finder_->at(state_.address);
-  if (block == nullptr) return;
-  if (block->opens_with_branch && brief.branches == 0) {
-    return fail(fmt::format("no outcome for the branch at {:#x}", state_.address));
-  }
-
-  begin_probation();
-  enter(state_.scope, {}, false);
-  state_.phase = Phase::following;
-  state_.position = {state_.address, true};
-  if (block->opens_with_branch)
-    state_.position.add_branches(brief.branch_map >> (brief.branches - 1), 1);
-  note_newest();
+void Decoder::take_data(const trace::Event& event) {
+  state_.has_data = true;
+  if (state_.probation == 0) backlog_.begin_packet(backlog_.mark());
+  backlog_.add(event);
+  if (state_.phase != Phase::following && state_.probation == 0) backlog_.confirm();
 }
 
 void Decoder::take_sync(const Packet& packet) {
-  follow_restated();
-  begin_packet();
-  if (state_.phase != Phase::following || !follow_to_sync(packet)) start_at(packet);
+  if (state_.phase != Phase::following || !follow_to_sync(packet)) {
+    start_at(packet, address_of(packet));
+  }
 }
 
 /// False if the path does not lead there, and must start afresh.
@@ -141,66 +88,77 @@ bool Decoder::follow_to_sync(const Packet& packet) {
 
   // Only a trap return changes the privilege, so coming to the address is not enough then.
   const bool same_privilege = scope.privilege == state_.scope.privilege;
-  const Goal goal = goal_at(same_privilege ? Goal::Type::arrival : Goal::Type::jump,
-                            address_of(packet), scope.context);
-  const auto walk_to_sync = [&] {
-    if (goal.is_branch) position.add_branches(packet.branch, 1);
-    return walk(goal);
-  };
-  const Position before = position;
-  const Backlog::Mark mark = backlog_.mark();
-  Stop stop = walk_to_sync();
-
-  // A packet sent only because a sync was due reports the instruction just before it. If instead
-  // a jump lies ahead of the tentative address, that packet was sent for the jump.
-  if (state_.tentative && stop == Stop::jumped && backlog_.back().back().pc != before.pc) {
-    backlog_.rewind(mark);
-    position = before;
-    go_round();
-    stop = walk_to_sync();
+  Goal goal = goal_at(same_privilege ? Goal::Type::arrival : Goal::Type::jump, address_of(packet),
+                      scope.context);
+  // A return need not go where the stack says, nor a change of context anywhere near (RVET.4.56).
+  const bool leaps = state_.adjoins && position.retired &&
+                     (finder_->prefix(*finder_->at(position.pc), 1).returns ||
+                      (same_privilege && scope.context != state_.scope.context));
+  if (leaps) {
+    release();
+    position.pc = goal.address;
+    position.retired = true;
   }
-  state_.tentative = false;
+  if (goal.keep > 0) position.add_branches(packet.branch, 1);
+  const Stop stop = leaps ? Stop::jumped : walk(goal);
   state_.address = goal.address;
   if (!conclude(stop, goal)) return false;
 
   state_.loose_context.reset();
+  if (!state_.options.resync_disabled) tables_.clear();
+  anchor();
   enter(scope, time_of(packet), true);
   if (finder_->at(goal.address) == nullptr) {
     leave_images(goal.address);
     return true;
   }
-  if (stop == Stop::arrived) mark_idle_loop();
   note_newest();
+  if (stop == Stop::arrived) mark_idle_loop();
   confirm();
   return true;
 }
 
 void Decoder::take_trap(const Packet& packet) {
-  follow_restated();
-  begin_packet();
-  const bool usable =
-      packet.thaddr != 0 && finder_for(scope_of(packet).context).at(address_of(packet)) != nullptr;
+  std::optional<uint64_t> address = address_of(packet);
+  if (packet.thaddr != 0 && state_.options.implicit_exception) {
+    address = parameters_.trap_vectors.at(vector_index(packet.privilege));
+    if (address) address = handler_of(*address, packet.ecause, packet.interrupt != 0);
+  }
   if (state_.phase == Phase::lost) {
-    if (!usable) return;
+    if (packet.thaddr == 0 || !address || !can_resume() ||
+        finder_for(scope_of(packet).context).at(*address) == nullptr) {
+      return;
+    }
     begin_probation();
   }
   if (state_.stopped_at) add_gap(trace::GapReason::stopped, *state_.stopped_at, "tracing stopped");
 
   trace::Trap trap{packet.ecause, packet.interrupt != 0};
   if (!trap.interrupt) trap.tval = packet.tval;
-  const bool continues = state_.phase == Phase::following || state_.phase == Phase::trapped;
-  const bool opens = state_.phase == Phase::idle && packet.thaddr == 0;
+  const Phase before = state_.phase;
+  const bool continues = before == Phase::following || before == Phase::trapped;
+  const bool opens = before == Phase::idle && packet.thaddr == 0;
+  if (before == Phase::idle) tables_.clear();
   trace::Step step = locate_trap(packet, trap);
+  step.scope.hart = hart_;
   step.time = time_of(packet);
   step.space = &finder_->space();
   if (const program::Block* block = step.pc ? finder_->at(*step.pc) : nullptr) {
     step.instruction = block->front();
+    step.length = block->front().length;
   }
   backlog_.add(step);
+  if (!can_resume()) return;
 
   drop_path(Phase::trapped);
-  if (!continues && !opens) state_.scope = {};
-  if (packet.thaddr != 0) start_at(packet);
+  if (!continues && !opens) state_.scope = {hart_};
+  if (packet.thaddr == 0) return;
+  if (address) return start_at(packet, *address);
+  add_gap(trace::GapReason::no_image, stamp_.offset,
+          fmt::format("the trace leaves out the addresses of trap handlers; give --set {}=VALUE",
+                      vector_name(packet.privilege)));
+  confirm();
+  drop_path(Phase::lost);
 }
 
 /// Ends the path before a trap, and works out what it can of the EPC and the privilege there.
@@ -223,20 +181,15 @@ trace::Step Decoder::locate_trap(const Packet& packet, const trace::Trap& trap) 
     if (trace::is_executed(step)) return step;
     step.instruction.reset();
   }
-  const program::PlacedInstruction* last = release();
-  const isa::Flow flow = last != nullptr ? last->flow : isa::Flow::sequential;
-  if (flow != isa::Flow::indirect_jump && flow != isa::Flow::trap_return) {
-    step.pc = position.pc;
-    return step;
-  }
-  if (packet.thaddr == 0) return as_reported(true);
-  step.pc.reset();
-  if (flow == isa::Flow::trap_return) step.scope.privilege.reset();
+  const bool by_stack = position.retired && finder_->prefix(*finder_->at(position.pc), 1).returns;
+  const auto [last, inferred] = release();
+  if (packet.thaddr == 0 && (!inferred || by_stack)) return as_reported(true);
+  step.pc = inferred ? std::optional(position.pc) : std::nullopt;
+  if (last != nullptr && last->flow == isa::Flow::trap_return) step.scope.privilege.reset();
   return step;
 }
 
 void Decoder::take_context(const Packet& packet) {
-  begin_packet();
   if (state_.phase == Phase::blind) {
     state_.scope.context = scope_of(packet).context;
     finder_ = &finder_for(state_.scope.context);
@@ -247,43 +200,44 @@ void Decoder::take_context(const Packet& packet) {
 }
 
 void Decoder::take_support(const Packet& packet) {
+  const Stamp stamp = stamp_;
   const auto status = static_cast<QualStatus>(packet.qual_status);
-  if (status == QualStatus::ended_rep) end_at_restated();
-  follow_restated();
-  if (status == QualStatus::ended_ntr) go_round();  // RVET.7.61
-  begin_packet();
+  const Options options = announced_options(packet, parameters_.support, state_.options);
+  Options same_path = options;
+  same_path.full_address = state_.options.full_address;
+  if (same_path != state_.options) settle(Cause::last);
+  begin_packet(stamp);
 
-  change_mode(announced_options(packet, state_.options));
+  change_mode(options);
   if (status == QualStatus::no_change && packet.ienable != 0) return;
-  if (state_.phase == Phase::lost) return;
+  if (state_.phase == Phase::lost) {
+    if (!can_resume() && status != QualStatus::no_change) drop_path(Phase::idle);
+    return;
+  }
   const bool was_tracing = state_.phase != Phase::idle;
   end_path();
   if (status == QualStatus::trace_lost) {
-    add_gap(trace::GapReason::lost, offset_, "the encoder reports that it lost trace");
+    add_gap(trace::GapReason::lost, stamp_.offset, "the encoder reports that it lost trace");
   } else if (was_tracing) {
-    state_.stopped_at = offset_;
+    state_.stopped_at = stamp_.offset;
+    anchor();
   }
 }
 
 void Decoder::change_mode(const Options& options) {
-  if (const auto mode = optional_mode(options)) {
-    if (state_.phase != Phase::idle) {
-      return fail(fmt::format("a support packet turns on {} mode in mid-trace", *mode));
-    }
-    throw Error(ErrorCode::unsupported,
-                fmt::format("byte {}: the trace uses {} mode, which hartline cannot decode",
-                            offset_, *mode));
-  }
   if (options == state_.options) return;
   if (state_.phase != Phase::idle) {
-    constexpr unsigned convincing = 4;
     state_.other_options = state_.options;
-    state_.mode_probation = convincing;
+    state_.mode_probation = mode_probation_packets;
   }
+  Options same_tables = options;
+  same_tables.full_address = state_.options.full_address;
+  if (same_tables != state_.options) tables_ = Tables(options, parameters_.iaddress_lsb_p);
   state_.options = options;
 }
 
 void Decoder::finish() {
+  settle(Cause::unknown);
   end_path();
   confirm();
 }

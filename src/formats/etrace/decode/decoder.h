@@ -2,6 +2,7 @@
 // so.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -11,6 +12,15 @@
 
 namespace hartline::etrace {
 
+/// Where a packet is in its stream.
+struct Stamp {
+  uint64_t offset = 0;
+  std::optional<uint64_t> time = {};  ///< Its transport's timestamp.
+
+  bool operator==(const Stamp&) const = default;
+};
+
+/// The instruction trace of one hart.
 class Decoder {
  public:
   enum class Phase : uint8_t {
@@ -29,42 +39,56 @@ class Decoder {
     bool operator==(const LooseContext&) const = default;
   };
 
-  /// All that later packets depend on: decoders in equal states do the same from there on.
+  /// A packet of format 0, 1 or 2.
+  struct Report {
+    Brief brief;  ///< With the whole address.
+    Flags flags;
+    Stamp stamp;
+
+    bool operator==(const Report&) const = default;
+  };
+
+  /// With the tables, all that later packets depend on. The tables are empty after a sync packet,
+  /// so decoders in equal states there do the same from there on.
   struct State {
     Phase phase = Phase::idle;
-    Options options;
-    trace::Scope scope;
-    Position position;
+    Options options = {};
+    trace::Scope scope = {};
+    Position position = {};
     uint64_t address = 0;  ///< The last one reported, which differences are relative to.
     uint64_t newest = 0;   ///< The pc of the last instruction known to have retired.
 
-    /// The path came to the reported address without a jump. It may yet come to it again with one,
-    /// and the next packet tells which of the two was meant (RVET.7.79).
-    bool tentative = false;
-    /// The last packet gave `newest` again, and has not been followed: encoders do that to mark
-    /// the end of the trace, and the next packet tells if this is so.
-    bool restated = false;
-    /// The packet before that one was tentative or restated too.
-    bool looping = false;
-    std::optional<LooseContext> loose_context;
-    std::optional<uint64_t> stopped_at;  ///< The offset of the packet that ended tracing.
+    /// The path may come to a reported address first without a jump and then with one. The next
+    /// packet tells which of the two was meant (RVET.7.79), so until then a report is held.
+    std::optional<Report> held = {};
+    /// It gives the same address again, as encoders do to mark the end of the trace.
+    std::optional<Report> repeat = {};
+    /// The instruction reported is the last before the next packet, if that is of format 3.
+    bool adjoins = false;
+    std::optional<LooseContext> loose_context = {};
+    std::optional<uint64_t> stopped_at = {};  ///< The offset of the packet that ended tracing.
 
     /// How many more packets must fit before the path since a fault is believed.
     unsigned probation = 0;
-    /// The same for a change of mode in mid-stream, which damage can counterfeit. Until then each
-    /// fault swaps the options with `other_options`.
+    /// The same for a change of mode, which damage can counterfeit. Until then each fault swaps
+    /// the options with `other_options`.
     unsigned mode_probation = 0;
-    Options other_options;
+    Options other_options = {};
+    bool has_data = false;  ///< The hart's stream has had a data packet.
 
     bool operator==(const State&) const = default;
   };
 
-  Decoder(const Parameters& parameters, const program::Program& program, const Walker& walker);
+  Decoder(const Parameters& parameters, const program::Program& program, const Walker& walker,
+          uint32_t hart = 0);
 
-  void take(const Packet& packet, uint64_t offset);
+  void take(const Packet& packet, Stamp stamp);
 
   /// Consecutive packets, whose offsets count from `offset`.
   void take(std::span<const Brief> briefs, uint64_t offset);
+
+  /// What a data packet says, which keeps its place among the other events.
+  void take_data(const trace::Event& event);
 
   /// The bytes at `offset` are no packet.
   void take_damage(std::string_view why, uint64_t offset);
@@ -84,10 +108,35 @@ class Decoder {
   /// How many packets have led along the program with no fault.
   [[nodiscard]] uint64_t fitted() const { return fitted_; }
 
+  /// Called within a very long packet, to deliver the backlog.
+  std::function<void()> drain = {};
+
  private:
-  // Packets (decoder.cpp)
-  void take_ordinary(const Brief& brief, Flags flags);
+  static constexpr unsigned probation_packets = 16;
+  static constexpr unsigned mode_probation_packets = 4;
+
+  /// What the packet after a report shows it to have been sent for.
+  enum class Cause : uint8_t {
+    jump,
+    last,     ///< It is the last instruction before a trap or the end, unless a jump comes first.
+    sync,     ///< The same before a sync packet, which need not adjoin it.
+    repeat,   ///< A jump, unless it is an instruction that traps.
+    unknown,  ///< The next packet is gone.
+  };
+
+  // Format 0, 1 and 2 packets (decoder_reports.cpp)
+  void take_report(Report report);
+  [[nodiscard]] bool repeats_held(const Brief& brief) const;
+  void settle(Cause cause, const Packet* sync = nullptr);
+  void settle_at_end();
+  void follow(const Report& report, Cause cause, const Packet* sync = nullptr);
+  void follow_rest(const Report& report, Cause cause, const Packet* sync = nullptr);
+  bool use_outcomes(uint64_t keep);
+  [[nodiscard]] bool is_arrival(const Goal& goal, Cause cause, const Packet* sync);
+  [[nodiscard]] bool leads_to(const Packet& sync);
   void take_while_blind(const Brief& brief);
+
+  // Format 3 packets (decoder.cpp)
   void take_sync(const Packet& packet);
   void take_trap(const Packet& packet);
   void take_context(const Packet& packet);
@@ -97,27 +146,33 @@ class Decoder {
   trace::Step locate_trap(const Packet& packet, const trace::Trap& trap);
 
   // The path (decoder_path.cpp)
-  void start_at(const Packet& packet);
+  void start_at(const Packet& packet, uint64_t address);
+  void anchor();
   void enter(const trace::Scope& scope, std::optional<uint64_t> time, bool continues);
   void apply_loose_context();
-  void follow_reported(Flags flags);
   bool conclude(Stop stop, const Goal& goal);
-  void follow_restated();
-  void end_at_restated();
-  bool go_round();
   bool mark_idle_loop();
-  const program::PlacedInstruction* release();
+  struct Released {
+    const program::PlacedInstruction* instruction = nullptr;
+    bool inferred = true;  ///< The position's pc is now that of the next instruction.
+  };
+  Released release();
   void end_path();
   void note_newest();
   [[nodiscard]] Goal goal_at(Goal::Type type, uint64_t address, std::optional<uint64_t> context);
   [[nodiscard]] program::BlockFinder& finder_for(std::optional<uint64_t> context);
-  [[nodiscard]] Stop walk(const Goal& goal);
+  [[nodiscard]] Track track();
+  Stop walk(Goal& goal) { return walker_.walk(track(), goal); }
   [[nodiscard]] trace::Scope scope_of(const Packet& packet) const;
   [[nodiscard]] std::optional<uint64_t> time_of(const Packet& packet) const;
   [[nodiscard]] uint64_t address_of(const Packet& packet) const;
+  [[nodiscard]] std::optional<uint64_t> latest_context() const {
+    return state_.loose_context ? state_.loose_context->context : state_.scope.context;
+  }
+  [[nodiscard]] bool can_resume() const;
 
   // Faults (decoder_faults.cpp)
-  void begin_packet();
+  void begin_packet(Stamp stamp);
   void count_fit();
   void confirm();
   void begin_probation();
@@ -127,16 +182,19 @@ class Decoder {
   void add_gap(trace::GapReason reason, uint64_t offset, std::string message);
   void drop_path(Phase phase);
 
-  Parameters parameters_;
+  const Parameters& parameters_;
   const program::Program& program_;
   const Walker& walker_;
+  uint32_t hart_;
   AddressRule rule_;
   std::unordered_map<const program::AddressSpace*, program::BlockFinder> finders_;
   program::BlockFinder* finder_ = nullptr;  // for the state's context
   State state_;
+  Tables tables_;
   Backlog backlog_;
-  uint64_t offset_ = 0;  // of the packet in hand
+  Stamp stamp_;  // of the packet in hand
   uint64_t fitted_ = 0;
+  bool has_begun_ = false;  // a path has been started
 };
 
 }  // namespace hartline::etrace

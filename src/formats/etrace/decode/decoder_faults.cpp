@@ -13,13 +13,12 @@
 namespace hartline::etrace {
 namespace {
 
-constexpr unsigned probation_packets = 16;
-
 constexpr uint64_t spike_reset_vector = 0x1000;
 
 }  // namespace
 
-void Decoder::begin_packet() {
+void Decoder::begin_packet(Stamp stamp) {
+  stamp_ = stamp;
   if (state_.probation == 0) {
     backlog_.begin_packet(backlog_.mark());
   } else {
@@ -42,12 +41,13 @@ void Decoder::begin_probation() {
 }
 
 void Decoder::take_damage(std::string_view why, uint64_t offset) {
-  offset_ = offset;
-  begin_packet();
+  settle(Cause::unknown);
+  begin_packet({offset});
   fail(std::string(why));
 }
 
 void Decoder::take_truncation(std::string_view why, uint64_t offset) {
+  settle(Cause::unknown);
   end_path();
   state_.stopped_at.reset();
   if (backlog_.ends_with_fault()) return;
@@ -56,12 +56,24 @@ void Decoder::take_truncation(std::string_view why, uint64_t offset) {
 
 void Decoder::fail(const std::string& why) {
   if (state_.phase == Phase::lost) return;
+  // A capture that starts within a packet may seem to start with a support packet.
+  if (state_.phase == Phase::idle && !has_begun_ && state_.options != parameters_.options) {
+    state_.other_options = parameters_.options;
+    state_.mode_probation = mode_probation_packets;
+  }
   backlog_.withdraw();
-  if (!backlog_.ends_with_fault()) add_gap(trace::GapReason::damaged, offset_, why);
+  if (parameters_.transport.wrap && !has_begun_) {
+    add_gap(trace::GapReason::lost, stamp_.offset,
+            "the buffer has wrapped over the trace before this");
+  } else if (!backlog_.ends_with_fault()) {
+    add_gap(trace::GapReason::damaged, stamp_.offset, why);
+  }
   confirm();
   drop_path(Phase::lost);
   state_.stopped_at.reset();
-  if (state_.mode_probation > 0) std::swap(state_.options, state_.other_options);
+  if (state_.mode_probation == 0) return;
+  std::swap(state_.options, state_.other_options);
+  tables_ = Tables(state_.options, parameters_.iaddress_lsb_p);
 }
 
 void Decoder::fail_walk(Stop stop, const Goal& goal) {
@@ -74,9 +86,10 @@ void Decoder::fail_walk(Stop stop, const Goal& goal) {
       break;
     case Stop::endless: why = "the path is caught in a loop that has no way out"; break;
     default:
-      why = at.branches == 0 ? fmt::format("no outcome for the branch at {:#x}", goal.address)
-                             : fmt::format("branch outcomes are left over after the jump at {:#x}",
-                                           backlog_.back().back().pc);
+      why = at.outcomes() == 0
+                ? fmt::format("no outcome for the branch at {:#x}", goal.address)
+                : fmt::format("branch outcomes are left over after the jump at {:#x}",
+                              backlog_.back().back().pc);
   }
   fail("the packet does not fit the program: " + why);
 }
@@ -89,20 +102,20 @@ void Decoder::leave_images(uint64_t pc) {
   }
   message += pc == spike_reset_vector ? "; if this is Spike's boot ROM, add --core spike"
                                       : "; add the code there with --elf or --bin";
-  add_gap(trace::GapReason::no_image, offset_, std::move(message));
+  add_gap(trace::GapReason::no_image, stamp_.offset, std::move(message));
   drop_path(Phase::blind);
   begin_probation();  // The address itself may be damaged.
 }
 
 void Decoder::add_gap(trace::GapReason reason, uint64_t offset, std::string message) {
   state_.stopped_at.reset();
-  backlog_.add(trace::Gap{state_.scope.hart, reason, offset, std::move(message)});
+  backlog_.add(trace::Gap{hart_, reason, offset, std::move(message)});
 }
 
 void Decoder::drop_path(Phase phase) {
   state_.phase = phase;
   state_.position = {};
-  state_.tentative = state_.restated = state_.looping = false;
+  state_.adjoins = false;
   state_.loose_context.reset();
 }
 

@@ -77,8 +77,9 @@ std::vector<Parameters> header_variants(const Parameters& given) {
 
 class Doctor {
  public:
-  Doctor(std::span<const uint8_t> head, const Parameters& given, const Program& program)
-      : given_(given), program_(program) {
+  Doctor(std::span<const uint8_t> head, const Parameters& given, const Program& program,
+         std::optional<uint32_t> only_source)
+      : given_(given), program_(program), only_source_(only_source) {
     MemorySource source(head);
     sample_.fill(source, head.size());
     if (head.size() >= diagnosis_size) sample_.cut(sample_.end() - Window::lookahead);
@@ -123,9 +124,11 @@ class Doctor {
       other.emplace(std::vector(program_.images().begin(), program_.images().end()),
                     isa::Isa::parse(candidate.isa));
     }
-    StreamDecoder decoder(candidate.parameters, other ? *other : program_, block_walker());
+    StreamDecoder decoder(candidate.parameters, other ? *other : program_, block_walker(),
+                          only_source_);
     trace::NullSink sink;
-    decoder.run(sample_, sink);
+    // Under the wrong parameters, any packet may seem to count billions of branches.
+    decoder.run(sample_, sink, [] { return false; });
     decoder.flush(sink, true);
     Findings findings = decoder.take_findings();
     std::erase_if(findings.gaps, [](const trace::Gap& gap) { return !is_fault(gap.reason); });
@@ -139,7 +142,7 @@ class Doctor {
     try {
       trial = run(candidate);
     } catch (const Error&) {
-      return;  // Under these parameters some bytes read as a mode that is not supported.
+      return;  // Under these parameters the stream is past some limit.
     }
     if (trial.score() > best_trial_.score() ||
         (trial.score() == best_trial_.score() && best_.isa.empty() && candidate.isa.empty() &&
@@ -152,10 +155,11 @@ class Doctor {
   /// The layout of a sync packet first, since nothing decodes without it; then one at a time the
   /// things that only other packets show.
   void search() {
-    for (const Framing framing : {Framing::reference, Framing::encap}) {
-      if (framing != given_.transport.framing && given_.transport.framing == Framing::encap)
-        continue;
-      const std::vector<std::span<const uint8_t>> syncs = sync_payloads(framing);
+    for (const Framing framing :
+         std::set{given_.transport.framing, Framing::reference, Framing::encap, Framing::siemens}) {
+      // The standard encapsulation reads all that the reference flow writes.
+      if (framing == Framing::reference && given_.transport.framing == Framing::encap) continue;
+      const std::vector<PayloadView> syncs = sync_payloads(framing);
       has_entry_points_ |= framing == given_.transport.framing && !syncs.empty();
       for (Parameters other : header_variants(given_)) {
         other.transport.framing = framing;
@@ -173,9 +177,27 @@ class Doctor {
     }
     vary(&Parameters::ecause_width_p, {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 31, 32, 63, 64});
     vary(&Parameters::iaddress_width_p, {32, 34, 39, 40, 41, 48, 56, 57, 64});
+    vary_modes();
     for (const std::string_view isa :
          {"rv32gc", "rv64gc", "rv32imc_zcmp_zcmt", "rv64imc_zcmp_zcmt"}) {
       if (!best_trial_.faults.empty()) consider({best_.parameters, isa});
+    }
+  }
+
+  /// What a support packet need not announce.
+  void vary_modes() {
+    for (const auto flag : {&Options::sijump, &Options::irets}) {
+      Parameters other = best_.parameters;
+      other.options.*flag = !(other.options.*flag);
+      if (!best_trial_.faults.empty()) consider({other});
+    }
+    for (const auto size : {&Options::f0s_width_p, &Options::cache_size_p, &Options::bpred_size_p,
+                            &Options::return_stack_size_p, &Options::call_counter_size_p}) {
+      Parameters other = best_.parameters;
+      if (other.options.*size == 0 && size != &Options::f0s_width_p) continue;
+      for (other.options.*size = 0; other.options.*size <= 12; ++(other.options.*size)) {
+        if (!best_trial_.faults.empty()) consider({other});
+      }
     }
   }
 
@@ -188,27 +210,27 @@ class Doctor {
   }
 
   /// The first few. They are found under the widest parameters, which refuse the fewest packets.
-  [[nodiscard]] std::vector<std::span<const uint8_t>> sync_payloads(Framing framing) const {
+  [[nodiscard]] std::vector<PayloadView> sync_payloads(Framing framing) const {
     Parameters widest = given_;
     widest.transport.framing = framing;
     widest.nocontext_p = widest.options.notime_p = false;
     widest.context_width_p = widest.options.time_width_p = widest.iaddress_width_p = 64;
-    Scanner scanner(widest);
-    std::vector<std::span<const uint8_t>> payloads;
+    Scanner scanner(widest, [&](uint32_t) -> const Options& { return widest.options; });
+    std::vector<PayloadView> payloads;
     while (payloads.size() < convincing) {
-      const std::optional<Frame> frame = scanner.next(sample_, widest.options);
+      const std::optional<Frame> frame = scanner.next(sample_);
       if (!frame) break;
       if (frame->type == Frame::Type::packet && frame->packet.kind() == Kind::sync) {
-        payloads.emplace_back(sample_.at(frame->offset + 1), frame->size - 1);
+        payloads.push_back(frame->payload);
       }
     }
     return payloads;
   }
 
-  [[nodiscard]] bool finds_code(std::span<const std::span<const uint8_t>> syncs,
+  [[nodiscard]] bool finds_code(std::span<const PayloadView> syncs,
                                 const Parameters& parameters) const {
     const AddressRule rule(parameters, program_.needs_sign_extension(parameters.iaddress_width_p));
-    return std::any_of(syncs.begin(), syncs.end(), [&](std::span<const uint8_t> payload) {
+    return std::any_of(syncs.begin(), syncs.end(), [&](PayloadView payload) {
       const std::optional<Packet> sync = read_packet(payload, parameters, parameters.options);
       return sync && program_.space(sync->context)
                          .holds(rule.pc(sync->address << parameters.iaddress_lsb_p));
@@ -229,6 +251,7 @@ class Doctor {
 
   const Parameters& given_;
   const Program& program_;
+  std::optional<uint32_t> only_source_;
   Window sample_;
   Candidate best_;
   Trial best_trial_;
@@ -238,8 +261,8 @@ class Doctor {
 }  // namespace
 
 std::optional<Diagnosis> diagnose(std::span<const uint8_t> head, const Parameters& parameters,
-                                  const Program& program) {
-  return Doctor(head, parameters, program).diagnose();
+                                  const Program& program, std::optional<uint32_t> only_source) {
+  return Doctor(head, parameters, program, only_source).diagnose();
 }
 
 }  // namespace hartline::etrace

@@ -21,6 +21,7 @@ struct Diagnosis {
 
 /// Nothing if `head` decodes well enough that any fault in it must be the trace's own.
 std::optional<Diagnosis> diagnose(std::span<const uint8_t> head, const Parameters& parameters,
-                                  const program::Program& program);
+                                  const program::Program& program,
+                                  std::optional<uint32_t> only_source = {});
 
 }  // namespace hartline::etrace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "base/stream.h"
 #include "formats/etrace/parameters.h"
@@ -18,7 +19,8 @@ enum class PacketStyle : uint8_t {
 PacketStyle parse_packet_style(std::string_view name);
 
 /// `on_damage` is told of each stretch that holds no packet.
-void list_packets(ByteSource& source, const Parameters& parameters, PacketStyle style,
-                  ByteSink& output, const std::function<void(const trace::Gap&)>& on_damage);
+void list_packets(ByteSource& source, const Parameters& parameters,
+                  std::optional<uint32_t> only_source, PacketStyle style, ByteSink& output,
+                  const std::function<void(const trace::Gap&)>& on_damage);
 
 }  // namespace hartline::etrace

@@ -5,11 +5,10 @@ namespace {
 
 class PlainWalker final : public Walker {
  public:
-  [[nodiscard]] Stop walk(const Track& track, const Goal& goal) const override {
+  Stop walk(const Track& track, Goal& goal) const override {
     Position& at = track.position;
     for (CycleGuard guard;;) {
-      if (goal.type == Goal::Type::arrival && !at.retired && at.pc == goal.address &&
-          at.branches == (goal.is_branch ? 1 : 0)) {
+      if (!at.retired && at.pc == goal.address && track.is_due(goal)) {
         at.retired = true;
         return Stop::arrived;
       }
@@ -18,30 +17,32 @@ class PlainWalker final : public Walker {
       if (block == nullptr) return Stop::no_image;
       const isa::Instruction& instruction = block->front();
       const isa::Flow flow = instruction.flow;
-      const bool uninferable = flow == isa::Flow::indirect_jump || flow == isa::Flow::trap_return;
-      if (flow == isa::Flow::branch && at.branches == 0) return Stop::unreported_branch;
-      if (uninferable && goal.type == Goal::Type::map_end) return Stop::unexpected_jump;
-      if (guard.repeats(at.pc)) return Stop::endless;
+      if (flow == isa::Flow::branch && at.outcomes() == 0) return Stop::unreported_branch;
+      if (track.is_circling(guard)) return Stop::endless;
 
-      track.backlog.add(track.finder.prefix(*block, 1));
-      at.retired = uninferable;
-      if (uninferable) {
-        at.pc = goal.address;
-        return Stop::jumped;
+      const program::Block& single = track.finder.prefix(*block, 1);
+      const program::PlacedInstruction* upper = at.upper;
+      track.pass(single);
+      if (flow == isa::Flow::indirect_jump || flow == isa::Flow::trap_return) {
+        if (const std::optional<Stop> stop = track.take_jump(single, upper, goal)) return *stop;
+        if (track.options.irets && single.returns) guard = {};
+        continue;
       }
       const bool taken =
-          flow == isa::Flow::branch ? at.take_branch() == 0 : flow == isa::Flow::jump;
+          flow == isa::Flow::branch ? track.take_branch(at.pc) == 0 : flow == isa::Flow::jump;
       at.pc = taken ? isa::target_of(instruction, at.pc) : isa::address_after(instruction, at.pc);
       if (flow == isa::Flow::branch) {
-        if (goal.type == Goal::Type::map_end && at.branches == 0) return Stop::map_end;
+        if (goal.type == Goal::Type::outcomes && at.outcomes() == goal.keep) {
+          return Stop::outcomes_used;
+        }
         guard = {};
       }
     }
   }
 
-  size_t sprint(const Track& /*track*/, std::span<const Brief> /*briefs*/, AddressRule /*rule*/,
-                bool /*full_address*/, uint64_t& /*last_address*/) const override {
-    return 0;
+  Sprint sprint(const Track& /*track*/, std::span<const Brief> /*briefs*/, AddressRule /*rule*/,
+                uint64_t& /*last_address*/) const override {
+    return {};
   }
 };
 

@@ -36,7 +36,9 @@ class Reader {
         sink_(sink),
         options_(options),
         decoder_(make_decoder()),
-        cutter_(parameters),
+        cutter_(
+            parameters, [this](uint32_t) -> const Options& { return cutter_options_; },
+            options.source),
         rule_(parameters, program.needs_sign_extension(parameters.iaddress_width_p)) {}
 
   Totals read() {
@@ -47,7 +49,7 @@ class Reader {
       rest_.take_rest(rest_, rest_.until());
       rest_.fill(source_, size);
       decode_in_order(rest_);
-    } while (!parallel && !rest_.is_last());
+    } while (!(parallel && decoder_->state().is_simple()) && !rest_.is_last());
     if (!rest_.is_last()) read_in_parallel();
 
     decoder_->flush(sink_, true);
@@ -72,7 +74,8 @@ class Reader {
   };
 
   [[nodiscard]] std::unique_ptr<StreamDecoder> make_decoder() const {
-    return std::make_unique<StreamDecoder>(parameters_, program_, *options_.walker);
+    return std::make_unique<StreamDecoder>(parameters_, program_, *options_.walker,
+                                           options_.source);
   }
 
   void decode_in_order(const Window& window) {
@@ -82,7 +85,7 @@ class Reader {
 
   void report(StreamDecoder& decoder) {
     const Findings findings = decoder.take_findings();
-    for (size_t kind = 0; kind < kind_count; ++kind)
+    for (size_t kind = 0; kind < findings.packets.size(); ++kind)
       totals_.packets[kind] += findings.packets[kind];
     if (!options_.on_gap) return;
     for (const trace::Gap& gap : findings.gaps) options_.on_gap(gap);
@@ -139,7 +142,7 @@ class Reader {
     do {
       size += search_step;
       window.fill(source_, size);
-      entry = find_entry(window, outlook.state.decoder.options);
+      if (outlook.state.is_simple()) entry = find_entry(window, outlook.state);
     } while (!entry && !window.is_last() && size < longest_chunk);
 
     rest_starts_at_entry_ = entry.has_value();
@@ -147,10 +150,11 @@ class Reader {
     if (entry) window.cut(*entry + 1);
   }
 
-  std::optional<uint64_t> find_entry(const Window& window, const Options& options) {
+  std::optional<uint64_t> find_entry(const Window& window, const StreamDecoder::State& state) {
+    cutter_options_ = state.decoder.options;
     for (;;) {
-      if (!cutter_.next_batch(window, options).briefs.empty()) continue;
-      const std::optional<Frame> frame = cutter_.next(window, options);
+      if (!cutter_.next_batch(window, state.source, cutter_options_).briefs.empty()) continue;
+      const std::optional<Frame> frame = cutter_.next(window);
       if (!frame) return std::nullopt;
       const Packet& packet = frame->packet;
       if (frame->type == Frame::Type::packet && packet.is_entry_point() &&
@@ -170,7 +174,7 @@ class Reader {
 
   void join(Chunk& chunk) {
     size_t chunk_size = look().chunk_size;
-    if (chunk.starts_at_entry && chunk.guess.decoder.probation == 0 &&
+    if (chunk.starts_at_entry && chunk.guess.decoder.probation == 0 && chunk.guess.is_simple() &&
         decoder_->state() == chunk.guess) {
       const uint64_t done = chunk.decoder->state().scanner.offset - chunk.window.begin();
       chunk_size = std::min(done * ideal_fork_size / (chunk.fork->held_bytes() + 1) + 1,
@@ -215,6 +219,7 @@ class Reader {
   // Of the first stage
   Window rest_;  // read, and in no chunk yet
   bool rest_starts_at_entry_ = false;
+  Options cutter_options_;
   Scanner cutter_;
   AddressRule rule_;
 

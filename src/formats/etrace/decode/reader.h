@@ -17,6 +17,7 @@ struct ReadOptions {
   const Walker* walker = &block_walker();
   /// The most bytes that a thread takes at a time, if sync packets are frequent enough.
   size_t chunk_size = size_t{256} << 10;
+  std::optional<uint32_t> source = {};  ///< If set, the others are left out.
   /// Told of each gap, in order and from one thread at a time.
   std::function<void(const trace::Gap&)> on_gap = {};
 };

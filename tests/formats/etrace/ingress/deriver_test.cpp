@@ -156,11 +156,11 @@ TEST(Deriver, WorksOutTheTargetOfAJumpAfterAnUpperImmediate) {  // RVET.4.12
   const auto at = [&](const char* label) -> const isa::Instruction& {
     return program.space().block_at(code.address(label))->front();
   };
-  EXPECT_EQ(etrace::sequential_target(at("a"), 0x80000000, at("b")), 0xffc);
-  EXPECT_EQ(etrace::sequential_target(at("c"), 0x80000008, at("d")), 0xfffff000);
-  EXPECT_EQ(etrace::sequential_target(at("e"), 0, at("d")), std::nullopt);
-  EXPECT_EQ(etrace::sequential_target(at("f"), 0, at("d")), std::nullopt);
-  EXPECT_EQ(etrace::sequential_target(at("g"), 0, rv32_instruction(cm_popret)), std::nullopt);
+  EXPECT_EQ(isa::sequential_target(at("a"), 0x80000000, at("b")), 0xffc);
+  EXPECT_EQ(isa::sequential_target(at("c"), 0x80000008, at("d")), 0xfffff000);
+  EXPECT_EQ(isa::sequential_target(at("e"), 0, at("d")), std::nullopt);
+  EXPECT_EQ(isa::sequential_target(at("f"), 0, at("d")), std::nullopt);
+  EXPECT_EQ(isa::sequential_target(at("g"), 0, rv32_instruction(cm_popret)), std::nullopt);
 }
 
 TEST(Deriver, SignalsSijumpOnlyIfThePairRetiresConsecutively) {  // RVET.4.13, RVET.4.14, RVET.4.15
