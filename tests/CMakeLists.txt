@@ -2,7 +2,9 @@ find_package(GTest REQUIRED)
 find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
+set(HARTLINE_TEST_FILES "." CACHE STRING "Build only the test files whose paths match this regex")
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER test_sources INCLUDE REGEX "/support/|${HARTLINE_TEST_FILES}")
 add_executable(hartline_tests ${test_sources})
 target_include_directories(hartline_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(hartline_tests PRIVATE

@@ -52,6 +52,10 @@ class IngressFile final : public OneHartReader {
     program_ = load_program(options, xlen_by_parameters(), reporter);
   }
 
+  [[nodiscard]] trace::Description description() const override {
+    return {trace::has_privilege | trace::trap_fields};
+  }
+
   ReadSummary read(trace::Sink& sink) override { return read_into(nullptr, &sink); }
 
   [[nodiscard]] bool has_ingress() const override { return true; }
@@ -80,6 +84,8 @@ class AccessFile final : public OneHartReader {
       : OneHartReader(input, options, reporter), file_(input, input.name()) {
     program_ = load_program(options, xlen_by_parameters(), reporter);
   }
+
+  [[nodiscard]] trace::Description description() const override { return {trace::access_fields}; }
 
   ReadSummary read(trace::Sink& sink) override {
     return {left_out_ ? 0 : file_.read(sink, messages_), {}};
@@ -110,6 +116,10 @@ class SpikeCsvFile final : public OneHartReader {
         file_(input, input.name()) {
     program_ = load_program(options, xlen_, reporter);
     isa_ = stated_isa(options, *program_);
+  }
+
+  [[nodiscard]] trace::Description description() const override {
+    return {trace::has_instruction | trace::has_privilege | trace::trap_fields};
   }
 
   ReadSummary read(trace::Sink& sink) override {

@@ -96,6 +96,15 @@ class EtraceReader final : public Reader {
 
   [[nodiscard]] const program::Program& program() const override { return *setup_.program; }
 
+  [[nodiscard]] trace::Description description() const override {
+    const etrace::Parameters& parameters = setup_.parameters;
+    uint32_t fields = trace::has_instruction | trace::has_privilege | trace::trap_fields;
+    if (parameters.context_bits() > 0) fields |= trace::has_context;
+    if (parameters.options.time_bits() > 0) fields |= trace::has_time;
+    if (has_data_) fields |= trace::access_fields;
+    return {.fields = fields, .xlen = setup_.program->xlen()};
+  }
+
  private:
   void warn(std::string_view message) const {
     reporter_.warn(fmt::format("{}: {}", input_.name(), message));

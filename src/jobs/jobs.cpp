@@ -1,5 +1,7 @@
 #include "hartline/jobs.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 
@@ -64,6 +66,11 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
     open.reporter.warn("the program has no source lines; build it with -g, and do not strip it");
   }
 
+  if (const uint32_t dropped = open.reader->description().fields & ~format.keeps; dropped != 0) {
+    open.reporter.warn(
+        fmt::format("{} has no place for: {}", format.name, trace::field_names(dropped)));
+  }
+
   Output file(output.path, jobs::input_paths(trace));
   const jobs::Destination to{file, output, trace, open.format.name, *open.reader, open.reporter};
   if (format.create_from_ingress != nullptr) {
@@ -79,13 +86,23 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
 }
 
 Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
+  Input input(trace.path, trace.on_progress);
+  jobs::Reporter reporter(trace, input.name());
+  const jobs::Format& format = jobs::input_format(trace, input, "etrace");
+  if (format.list_packets != nullptr) {
+    Output file(output.path, jobs::input_paths(trace));
+    format.list_packets(input, trace, output, file, reporter);
+    file.commit();
+    return reporter.finish();
+  }
+  if (format.name != "etrace") {
+    throw Error(ErrorCode::usage,
+                fmt::format("{}: {} has no packets; 'hartline convert' lists its steps",
+                            input.name(), format.name));
+  }
+
   const etrace::PacketStyle style = etrace::parse_packet_style(
       output.format.empty() ? packet_style_by_name(output.path) : output.format);
-  Input input(trace.path, trace.on_progress);
-  TraceOptions as_etrace = trace;
-  if (trace.format.empty()) as_etrace.format = "etrace";
-  jobs::input_format(as_etrace, input);
-  jobs::Reporter reporter(trace, input.name());
   const jobs::EtraceSetup setup = jobs::set_up_etrace(input, trace, reporter);
 
   Output file(output.path, jobs::input_paths(trace));

@@ -19,7 +19,7 @@ etrace::Parameters trace_parameters(const TraceOptions& options, const Reporter&
   etrace::Parameters parameters;
   parameters.iaddress_width_p = 0;  // which no setting may give
   parameters.transport.framing = framing_by_name(options.path);
-  apply_all(parameters, options.parameter_files, options.settings,
+  apply_all(parameters, options.parameter_files, etrace_settings(options.settings),
             [&](const std::string& message) { reporter.warn(message); });
   if (!options.framing.empty())
     parameters.transport.framing = etrace::parse_framing(options.framing);
@@ -32,12 +32,12 @@ etrace::Parameters output_parameters(const Destination& destination) {
   parameters.controls.data_tracing = destination.trace_format == "etrace-accesses";
   parameters.controls.inst_tracing = !parameters.controls.data_tracing;
   parameters.transport.framing = framing_by_name(destination.options.path);
-  apply_all(parameters, destination.trace.parameter_files, destination.trace.settings,
-            [](const std::string&) {});
+  apply_all(parameters, destination.trace.parameter_files,
+            etrace_settings(destination.trace.settings), [](const std::string&) {});
   if (!destination.trace.framing.empty()) {
     parameters.transport.framing = etrace::parse_framing(destination.trace.framing);
   }
-  for (const std::string& setting : destination.options.settings) {
+  for (const std::string& setting : etrace_settings(destination.options.settings)) {
     apply_assignment(parameters, setting);
   }
   return parameters;

@@ -44,17 +44,23 @@ std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
   return jsonl::make_writer(to.file);
 }
 
+/// With the program, a path gives these too.
+constexpr uint32_t path_fields = trace::has_instruction | trace::has_privilege |
+                                 trace::has_next_pc | trace::has_time | trace::has_context |
+                                 trace::trap_fields;
+
 // A header is surer than the look of some bytes, and UTF-16 can look like packets, so text is
 // first.
 constexpr auto formats = std::to_array<Format>({
     {"listing", ".lst .listing", nullptr, nullptr, create_listing},
     {"etrace-ingress", ".encoder_input", etrace::looks_like_ingress, open_ingress, nullptr,
-     create_ingress},
+     create_ingress, path_fields | trace::access_fields},
     {"etrace-accesses", ".spike_data_trace", etrace::looks_like_accesses, open_accesses,
      create_accesses},
-    {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv},
+    {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
+     nullptr, path_fields & ~trace::has_time},
     {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace, nullptr,
-     create_etrace},
+     create_etrace, path_fields | trace::access_fields},
     {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
     {"pcs", ".pcs", nullptr, nullptr, create_pcs},
 });
@@ -95,7 +101,39 @@ const Format* by_extension(std::string_view path, Use use) {
   return nullptr;
 }
 
+std::string key_of(std::string_view setting) {
+  return lower_case(trim(setting.substr(0, setting.find('='))));
+}
+
 }  // namespace
+
+std::optional<std::string> setting_of(std::span<const std::string> settings, std::string_view key) {
+  std::optional<std::string> value;
+  for (const std::string& setting : settings) {
+    const size_t equals = setting.find('=');
+    if (equals != std::string::npos && key_of(setting) == key)
+      value = trim(std::string_view(setting).substr(equals + 1));
+  }
+  return value;
+}
+
+std::optional<std::string> setting_of(const Destination& destination, std::string_view key) {
+  const std::optional<std::string> own = setting_of(destination.options.settings, key);
+  return own ? own : setting_of(destination.trace.settings, key);
+}
+
+std::vector<std::string> etrace_settings(std::span<const std::string> settings) {
+  std::vector<std::string> rest;
+  for (const std::string& setting : settings) {
+    const bool claimed = std::any_of(formats.begin(), formats.end(), [&](const Format& format) {
+      const std::vector<std::string_view> keys = split(format.keys, ' ');
+      return !format.keys.empty() &&
+             std::find(keys.begin(), keys.end(), key_of(setting)) != keys.end();
+    });
+    if (!claimed || setting.find('=') == std::string::npos) rest.push_back(setting);
+  }
+  return rest;
+}
 
 bool has_extension(std::string_view path, std::string_view extensions) {
   const std::string stem = lower_case(without_compression_suffix(path));
@@ -104,8 +142,8 @@ bool has_extension(std::string_view path, std::string_view extensions) {
                      [&](std::string_view extension) { return stem.ends_with(extension); });
 }
 
-const Format& input_format(const TraceOptions& options, Input& input) {
-  constexpr size_t head_size = 1024;
+const Format& input_format(const TraceOptions& options, Input& input, std::string_view fallback) {
+  constexpr size_t head_size = size_t{16} << 10;
   const std::span<const uint8_t> head = input.peek(head_size);
   constexpr std::array<uint8_t, 4> elf_magic = {0x7f, 'E', 'L', 'F'};
   if (head.size() >= elf_magic.size() &&
@@ -120,6 +158,7 @@ const Format& input_format(const TraceOptions& options, Input& input) {
     if (format.recognise != nullptr && format.recognise(head)) return format;
   }
   if (const Format* format = by_extension(options.path, Use::read)) return *format;
+  if (!fallback.empty()) return by_name(fallback, Use::read);
   throw Error(
       ErrorCode::usage,
       fmt::format("{}: cannot tell the format{}; give it with --from, one of: {}", input.name(),

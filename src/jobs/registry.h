@@ -11,6 +11,7 @@
 #include "hartline/jobs.h"
 #include "jobs/reporter.h"
 #include "program/program.h"
+#include "trace/description.h"
 #include "trace/sink.h"
 
 namespace hartline::etrace {
@@ -32,6 +33,7 @@ class Reader {
 
   virtual ReadSummary read(trace::Sink& sink) = 0;
   [[nodiscard]] virtual const program::Program& program() const = 0;
+  [[nodiscard]] virtual trace::Description description() const = 0;
 
   /// Whether the trace is the signals of an E-Trace ingress port, which say more than events can.
   [[nodiscard]] virtual bool has_ingress() const { return false; }
@@ -65,9 +67,27 @@ struct Format {
   /// For a format that is written from ingress signals. They are derived from events if need be.
   std::unique_ptr<etrace::IngressSink> (*create_from_ingress)(const Destination& destination) =
       nullptr;
+  /// What its writer keeps, of `trace::Fields`. A conversion says what else it had.
+  uint32_t keeps = trace::every_field;
+  /// Its own keys for `--set`, with spaces between.
+  std::string_view keys = {};
+  /// For `hartline packets`, if it is a binary format other than E-Trace.
+  void (*list_packets)(Input& input, const TraceOptions& options, const OutputOptions& output,
+                       Output& file, Reporter& reporter) = nullptr;
 };
 
-const Format& input_format(const TraceOptions& options, Input& input);
+/// The last value given for one of a format's `keys`.
+std::optional<std::string> setting_of(std::span<const std::string> settings, std::string_view key);
+
+/// The same for a writer: the output's own settings win over the trace's.
+std::optional<std::string> setting_of(const Destination& destination, std::string_view key);
+
+/// Those that are for no format's `keys`, and so are E-Trace's.
+std::vector<std::string> etrace_settings(std::span<const std::string> settings);
+
+/// `fallback` is the format if neither content nor name tells.
+const Format& input_format(const TraceOptions& options, Input& input,
+                           std::string_view fallback = {});
 const Format& output_format(const OutputOptions& options);
 
 /// Whether `path`, less any ".gz" or ".zst", ends in one of the space-separated `extensions`.

@@ -20,7 +20,7 @@ std::string_view access_name(AccessType type) {
 std::string describe(const Access& access) {
   const bool loads = access.type == AccessType::load;
   std::string words(access.part == Access::Part::response ? "response" : access_name(access.type));
-  if (!access.data.is_absent()) words += fmt::format(" {:#x}", access.data.bits);
+  if (!access.data.is_absent()) words += " " + to_hex(access.data);
   if (access.address) {
     words += fmt::format(" {} {}", loads ? "from" : "to",
                          is_csr(access.type) ? isa::csr_name(static_cast<unsigned>(*access.address))

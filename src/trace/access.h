@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "trace/value.h"
+
 namespace hartline::trace {
 
 /// Numbered as E-Trace's `dtype` numbers them.
@@ -36,18 +38,8 @@ constexpr bool is_atomic(AccessType type) {
   return type >= AccessType::atomic_swap && type <= AccessType::atomic_min;
 }
 
-/// Bits of which a trace may know only some, because simulators print `x`. With none known, the
-/// value is absent.
-struct Value {
-  uint64_t bits = 0;  ///< Clear where not known.
-  uint64_t known = 0;
-
-  static constexpr Value of(uint64_t whole) { return {whole, ~uint64_t{0}}; }
-  [[nodiscard]] constexpr bool is_absent() const { return known == 0; }
-
-  bool operator==(const Value&) const = default;
-};
-
+/// Data starts at `address`. A format that sees only bus words may give the whole word around what
+/// a load wanted, and one that sees no atomics gives a load and a store.
 struct Access {
   /// A bus may answer a load later, and out of order. The two halves share a `tag`.
   enum class Part : uint8_t { whole, request, response };
@@ -62,6 +54,8 @@ struct Access {
   bool error = false;  ///< The bus refused it.
   Part part = Part::whole;
   uint32_t tag = 0;
+  std::optional<uint64_t> physical_address = {};
+  uint64_t place = 0;  ///< Its line or byte offset, if that is not its step's; else 0.
 
   bool operator==(const Access&) const = default;
 };

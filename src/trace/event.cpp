@@ -5,8 +5,14 @@ namespace hartline::trace {
 bool is_executed(const Step& step) {
   if (!step.trap) return true;
   if (step.trap->interrupt || !step.instruction) return false;
-  return (step.instruction->flow == isa::Flow::ecall && isa::is_ecall_cause(step.trap->cause)) ||
-         (step.instruction->flow == isa::Flow::ebreak && isa::is_ebreak_cause(step.trap->cause));
+  const std::optional<uint64_t> cause = step.trap->cause;
+  return (step.instruction->flow == isa::Flow::ecall && (!cause || isa::is_ecall_cause(*cause))) ||
+         (step.instruction->flow == isa::Flow::ebreak && (!cause || isa::is_ebreak_cause(*cause)));
+}
+
+std::string trap_name(const Trap& trap) {
+  if (trap.cause) return isa::cause_name(*trap.cause, trap.interrupt);
+  return trap.interrupt ? "interrupt" : "exception";
 }
 
 uint32_t hart_of(const Event& event) {

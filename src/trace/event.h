@@ -32,12 +32,12 @@ struct Runs {
 };
 
 struct Trap {
-  uint64_t cause = 0;
+  std::optional<uint64_t> cause = {};  ///< Without the bit that marks an interrupt.
   bool interrupt = false;
   std::optional<uint64_t> tval = {};
 };
 
-/// One instruction that retired, or one trap.
+/// One instruction that retired, or one trap. An interrupt is a step of its own.
 struct Step {
   Scope scope = {};
   std::optional<uint64_t> pc = {};  ///< For a trap, the EPC.
@@ -48,11 +48,25 @@ struct Step {
   const program::AddressSpace* space = nullptr;
   uint8_t length = 0;  ///< Of the instruction in bytes, for a format that has it without the bits.
   std::span<const Access> accesses = {};
+
+  std::span<const Register> reads = {};
+  std::span<const Register> writes = {};  ///< Never of x0.
+  std::optional<uint64_t> next_pc = {};   ///< After a trap, the handler's.
+  std::optional<uint64_t> order = {};
+  std::optional<bool> debug_mode = {};
+  uint8_t slot = 0;  ///< Among the retirements of its hart in one cycle.
+  std::span<const Attribute> attributes = {};
+  /// Where it is in its file: the line from 1 in a text format, else 0; and the byte offset.
+  uint64_t line = 0;
+  std::optional<uint64_t> offset = {};
 };
 
 /// Whether a step counts as an instruction: it retired, or it is an `ecall` or `ebreak` that raised
 /// its own exception. Cores disagree on whether those two retire, and counts must not.
 bool is_executed(const Step& step);
+
+/// "illegal instruction", or just "exception" if the cause is not known.
+std::string trap_name(const Trap& trap);
 
 /// The trace states the privilege, context or time from here on. Every event has its own scope, so
 /// only a consumer that shows changes needs this one.
@@ -60,6 +74,31 @@ struct Status {
   Scope scope = {};
   std::optional<Scope> before = {};  ///< Absent where the trace starts or resumes.
   std::optional<uint64_t> time = {};
+};
+
+/// Something that no instruction did.
+struct StateChange {
+  enum class Cause : uint8_t {
+    reset,
+    write,  ///< By a debugger, a loader, or the hardware, as to `mip`.
+    net,    ///< A signal has a new value: its name and value are the one attribute.
+  };
+
+  uint32_t hart = 0;
+  Cause cause = Cause::write;
+  std::optional<uint64_t> pc = {};
+  std::optional<isa::Privilege> privilege = {};
+  std::span<const Register> writes = {};
+  std::span<const Access> accesses = {};
+  std::span<const Attribute> attributes = {};
+  uint64_t line = 0;
+  std::optional<uint64_t> offset = {};
+};
+
+/// What a producer adds, and we only carry.
+struct Annotation {
+  uint32_t hart = 0;
+  std::string_view text;
 };
 
 /// The last instruction is in a loop with no branch, which went round an unknown number of times.
@@ -96,7 +135,7 @@ constexpr bool is_fault(GapReason reason) {
 
 /// Spans in an event point into the reader's buffers, and last only until the next event.
 /// An `Access` is an event only if no instruction can be named for it.
-using Event = std::variant<Runs, Step, Access, Status, IdleLoop, Gap>;
+using Event = std::variant<Runs, Step, Access, Status, StateChange, Annotation, IdleLoop, Gap>;
 
 uint32_t hart_of(const Event& event);
 

@@ -42,7 +42,7 @@ void Counter::take(const trace::Event& event) {
                    ++accesses_[access.type];
                    ++totals_.unattached_accesses;
                  },
-                 [](const trace::Status&) {},
+                 [](const auto&) {},
              },
              event);
 }
@@ -125,7 +125,7 @@ Statistics Counter::statistics() const {
   }
   std::map<std::string, uint64_t> causes;
   for (const auto& [cause, count] : causes_) {
-    causes[isa::cause_name(cause.first, cause.second)] += count;
+    causes[trace::trap_name({cause.first, cause.second})] += count;
     statistics.traps += count;
     if (cause.second) statistics.interrupts += count;
   }

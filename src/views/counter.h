@@ -34,7 +34,7 @@ class Counter final : public trace::Sink {
   std::vector<BlockCount> blocks_;  // by id
   std::map<std::optional<isa::Privilege>, uint64_t> privileges_;
   std::map<const isa::Opcode*, uint64_t> stepped_;  // instructions that came as steps, by base
-  std::map<std::pair<uint64_t, bool>, uint64_t> causes_;
+  std::map<std::pair<std::optional<uint64_t>, bool>, uint64_t> causes_;
   std::map<trace::AccessType, uint64_t> accesses_;
   Statistics totals_;  // its lists are not used
 };

@@ -76,6 +76,10 @@ class Listing final : public trace::Formatter {
                      note(Ink::yellow, describe(access) + ", of an unknown instruction", text);
                    },
                    [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
+                   [&](const trace::Annotation& annotation) {
+                     note(Ink::faint, printable(annotation.text), text);
+                   },
+                   [&](const trace::StateChange&) { note(Ink::cyan, "state changed", text); },
                    [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
                    [&](const trace::Gap& gap) {
                      note(trace::is_fault(gap.reason) ? Ink::red : Ink::yellow,
@@ -134,7 +138,7 @@ class Listing final : public trace::Formatter {
     if (!step.trap) return;
 
     const trace::Trap& trap = *step.trap;
-    std::string words = fmt::format("trap: {}, epc ", isa::cause_name(trap.cause, trap.interrupt));
+    std::string words = fmt::format("trap: {}, epc ", trap_name(trap));
     words += step.pc ? fmt::format("{:#x}{}", *step.pc, label_of(step.space, *step.pc)) : "unknown";
     if (!executed && !trap.interrupt && step.pc && step.instruction) {
       words += fmt::format(" ({})", assembly_of(*step.instruction, *step.pc, step.space, 1));

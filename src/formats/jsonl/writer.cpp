@@ -49,9 +49,9 @@ Json object_of(const trace::Step& step) {
   }
   if (step.trap) {
     object["epc"] = step.pc ? Json(hex(*step.pc)) : Json();
-    object["cause"] = step.trap->cause;
+    if (step.trap->cause) object["cause"] = *step.trap->cause;
     object["interrupt"] = step.trap->interrupt;
-    object["name"] = isa::cause_name(step.trap->cause, step.trap->interrupt);
+    object["name"] = trap_name(*step.trap);
     if (step.trap->tval) object["tval"] = hex(*step.trap->tval);
   }
   add_scope(object, step.scope);
@@ -65,6 +65,14 @@ Json object_of(const trace::Access& access) {
   object.update(fields_of(access));
   object["hart"] = access.hart;
   return object;
+}
+
+Json object_of(const trace::StateChange& change) {
+  return {{"event", "change"}, {"hart", change.hart}};
+}
+
+Json object_of(const trace::Annotation& annotation) {
+  return {{"event", "annotation"}, {"text", annotation.text}, {"hart", annotation.hart}};
 }
 
 Json object_of(const trace::Status& status) {

@@ -39,7 +39,7 @@ class RowParser {
       row.insn = static_cast<uint32_t>(insn_.value);
       row.trap = {.cause = csv_.number(ecause_), .interrupt = interrupt};
       if (interrupt) {
-        row.trap->cause &= low_mask(31);  // `mcause` marks an interrupt in its top bit
+        *row.trap->cause &= low_mask(31);  // `mcause` marks an interrupt in its top bit
       } else if (tval_.state != CsvCell::State::blank && tval_.state != CsvCell::State::unknown) {
         row.trap->tval = csv_.number(tval_);
       }

@@ -53,7 +53,7 @@ class StepWriter final : public trace::Sink {
     rows_.hex(insn);
     rows_.hex(static_cast<uint64_t>(privilege_));
     rows_.decimal(step.trap ? 1 : 0);
-    rows_.hex(trap.cause);
+    rows_.hex(trap.cause.value_or(0));
     rows_.hex(trap.tval.value_or(0));
     rows_.decimal(trap.interrupt ? 1 : 0);
     rows_.end_row();

@@ -122,6 +122,7 @@ class PathNamer final : public trace::Sink {
                    [&](const trace::Status& status) { name_status(status); },
                    [&](const trace::IdleLoop&) { add("idle"); },
                    [&](const trace::Access&) { add("access"); },
+                   [](const auto&) {},
                    [&](const trace::Gap& gap) {
                      add(fmt::format("gap({})", trace::reason_name(gap.reason)));
                    },
@@ -145,7 +146,7 @@ class PathNamer final : public trace::Sink {
     const std::string place = step.pc ? code_.label(*step.pc) : "?";
     if (trace::is_executed(step)) add(place);
     if (!step.trap) return;
-    add(fmt::format("{}({},{})", step.trap->interrupt ? "irq" : "trap", step.trap->cause, place));
+    add(fmt::format("{}({},{})", step.trap->interrupt ? "irq" : "trap", *step.trap->cause, place));
   }
 
   void name_status(const trace::Status& status) {

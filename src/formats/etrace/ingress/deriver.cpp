@@ -218,7 +218,7 @@ class HartPort {
       if (known.instruction && trace::is_executed(known)) place(*known.instruction, epc);
     }
     block_.itype = trap.interrupt ? Itype::interrupt : Itype::exception;
-    cycle_.cause = trap.cause;
+    cycle_.cause = trap.cause.value_or(0);
     cycle_.tval = trap.tval.value_or(0);
     emit();
     cycle_.cause = cycle_.tval = 0;
@@ -292,6 +292,8 @@ class IngressDeriver final : public trace::Sink {
                      if (!gap.data_only) port_of(gap.hart).halt();
                    },
                    [](const trace::IdleLoop&) {},
+                   [](const trace::StateChange&) {},
+                   [](const trace::Annotation&) {},
                    [&](const auto& scoped) { port_of(scoped.scope.hart).take(scoped); },
                },
                event);

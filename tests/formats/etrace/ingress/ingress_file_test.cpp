@@ -77,7 +77,7 @@ class Replayed final : public trace::Sink, public etrace::IngressSink {
   static std::string describe(const trace::Step& step) {
     std::string text = step.pc ? fmt::format("{:x}", *step.pc) : "?";
     if (step.trap)
-      text += fmt::format("!{}{}", step.trap->cause, is_executed(step) ? " executed" : "");
+      text += fmt::format("!{}{}", *step.trap->cause, is_executed(step) ? " executed" : "");
     for (const trace::Access& access : step.accesses) text += describe(access);
     return text;
   }
