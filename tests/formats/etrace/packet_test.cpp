@@ -49,12 +49,12 @@ TEST(Packet, HasTheBytesOfChapter13) {
   expect_payload({.format = 3, .subformat = 3, .ienable = 1, .ioptions = 4}, "1f 04");
 }
 
-TEST(Packet, ItsLastBitFillsAllThatIsNotSent) {  // RVET.7.16
+TEST(Packet, ItsLastBitFillsAllThatIsNotSent) {  // RVET.7.14 to 7.17
   expect_payload({.format = 2, .address = ~uint64_t{3}, .notify = 1, .updiscon = 1, .irreport = 1},
                  "f2");
 }
 
-TEST(Packet, ABranchMapHasOneOfFiveSizes) {  // RVET.7.101
+TEST(Packet, ABranchMapHasOneOfFiveSizes) {  // RVET.7.101 to 7.105
   for (const auto& [branches, bits] :
        {std::pair{1U, 1U}, {2, 3}, {3, 3}, {4, 7}, {7, 7}, {8, 15}, {15, 15}, {16, 31}, {31, 31}}) {
     EXPECT_EQ(branch_map_bits(branches), bits);

@@ -26,7 +26,7 @@ class ParameterFile : public testing::Test {
   std::vector<std::string> warnings;
 };
 
-TEST(Parameters, DefaultToTheSpecifications) {  // RVET.10.14
+TEST(Parameters, DefaultToTheSpecifications) {  // RVET.10.4, RVET.10.14
   EXPECT_THAT(differences({}, parameters_of("bpred_size_p=0 cache_size_p=0 call_counter_size_p=0 "
                                             "context_width_p=1 time_width_p=1 ecause_width_p=4 "
                                             "f0s_width_p=0 iaddress_lsb_p=1 iaddress_width_p=32 "

@@ -247,7 +247,7 @@ void DataEncoder::code_as_reference(DataPacket& packet, const IngressAccess& acc
 
 /// Before a packet is made. False if it would be lost.
 bool DataEncoder::prepare() {
-  if (lost_ && !outlet_.has_lost() && outlet_.is_half_empty()) {
+  if (lost_ && !outlet_.has_lost() && outlet_.has_room(Cargo::data)) {
     packer_.send_support(QualStatus::no_change, true);
     lost_ = false;
     history_ = {};

@@ -53,14 +53,15 @@ void Outlet::drain() {
   drained_at_ = totals_.cycles;
 }
 
-bool Outlet::is_half_empty() {
+bool Outlet::has_room(Cargo cargo) {
   const Controls& controls = parameters_.controls;
   drain();
-  return !bounded_ || 2 * fill_ <= uint64_t{controls.buffer_size} * controls.drain_cycles;
+  const unsigned share = cargo == Cargo::data && controls.data_drop ? 4 : 2;
+  return !bounded_ || share * fill_ <= uint64_t{controls.buffer_size} * controls.drain_cycles;
 }
 
 bool Outlet::recover() {
-  lost_ = !is_half_empty();
+  lost_ = !has_room(Cargo::instructions);
   return !lost_;
 }
 

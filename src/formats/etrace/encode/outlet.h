@@ -20,9 +20,10 @@ class Outlet {
 
   [[nodiscard]] bool has_lost() const { return lost_; }
 
-  bool is_half_empty();
+  /// Whether, after a loss, the buffer is at most half as full as would cause another.
+  bool has_room(Cargo cargo);
 
-  /// Takes packets again, if the buffer is half empty.
+  /// Takes packets again, if there is room.
   bool recover();
 
   /// While tracing ends no cycle waits for the buffer, and nothing is lost.

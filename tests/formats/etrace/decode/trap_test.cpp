@@ -63,7 +63,7 @@ TEST(Privilege, ThreeBitsNameTheVirtualAndDebugModes) {
             "a [VS] b [VU] c [D] rom [VU] d");
 }
 
-TEST(Time, ComesWithSyncAndContextPackets) {
+TEST(Time, ComesWithSyncAndContextPackets) {  // RVET.7.49
   const Scenario s("a: nop; b: ret; c: nop", "notime_p=0 time_width_p=64");
   EXPECT_EQ(s.path("sync a time=5; context time=0x8000000000000009; addr c"),
             "[time=5] a b [time=9223372036854775817] c");

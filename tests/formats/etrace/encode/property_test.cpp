@@ -383,7 +383,7 @@ TEST(RandomRuns, DecodeAlikeWhenDamagedToo) {
   });
 }
 
-TEST(RandomRuns, RetiredInBlocksGiveThePacketsOfOneAtATime) {  // RVET.9.6, RVET.9.28, RVET.9.31
+TEST(RandomRuns, RetiredInBlocksGiveThePacketsOfOneAtATime) {  // RVET.9.6, RVET.9.27 to 9.31
   for_each_trial(2000, 300, [](Trial& trial) {
     if (!trial.is_whole() || trial.parameters.controls.buffer_size > 0) return;
     expect_round_trip(trial, trial.encode(true));
