@@ -46,7 +46,13 @@ struct TraceOptions {
   std::vector<std::string> settings = {};         ///< "KEY=VALUE"; these win over the files.
   std::string framing = {};                       ///< Empty to tell by the name.
 
-  std::optional<uint32_t> hart = {};  ///< If set, the trace's other harts are left out.
+  /// These select a part of the trace. Steps are instructions and traps, counted from 0.
+  std::optional<uint32_t> hart = {};
+  uint64_t first_step = 0;
+  std::optional<uint64_t> end_step = {};    ///< The first that is left out.
+  std::string since = {};                   ///< A symbol, or an address with "0x".
+  std::string until = {};                   ///< The same. Its step is the last.
+  std::optional<uint64_t> last_steps = {};  ///< Of what the others leave.
 
   unsigned threads = 0;  ///< 0 for one a processor, up to 8.
 
@@ -90,6 +96,16 @@ Statistics sweep(const TraceOptions& trace, const std::vector<std::string>& sett
 
 /// Writes the result of `count` or `sweep`, as "text" or "json".
 Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output);
+
+struct DiffOptions {
+  bool allow_prefix = false;             ///< One trace may end before the other.
+  std::vector<std::string> ignore = {};  ///< As `--ignore` takes them.
+  uint64_t max_errors = 1;               ///< 0 for no limit.
+};
+
+/// Writes where two traces part, as "text" or "json". Each step that differs is a fault.
+Outcome diff(const TraceOptions& expected, const TraceOptions& seen, const DiffOptions& options,
+             const OutputOptions& output);
 
 /// "MAJOR.MINOR.PATCH".
 std::string_view version();

@@ -21,6 +21,12 @@ struct Option {
 struct Arguments {
   TraceOptions trace;
   OutputOptions output;
+
+  // For two traces
+  DiffOptions diff;
+  std::string second_path;
+  std::string first_format;
+  std::string second_format;
 };
 
 struct Command {
@@ -33,6 +39,7 @@ struct Command {
 
 Command convert_command(Arguments& arguments);
 Command decode_command(Arguments& arguments);
+Command diff_command(Arguments& arguments);
 Command encode_command(Arguments& arguments);
 Command packets_command(Arguments& arguments);
 Command stats_command(Arguments& arguments);

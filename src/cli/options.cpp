@@ -29,6 +29,20 @@ uint32_t parse_hart(Text text) {
   return static_cast<uint32_t>(*hart);
 }
 
+void parse_steps(Text text, TraceOptions& trace) {
+  const size_t colon = text.find(':');
+  const std::string first = text.substr(0, colon);
+  const std::string end = colon != std::string::npos ? text.substr(colon + 1) : "?";
+  trace.first_step = parse_number(first).value_or(0);
+  trace.end_step = parse_number(end);
+  if ((!first.empty() && !parse_number(first)) ||
+      (!end.empty() && trace.end_step.value_or(0) <= trace.first_step)) {
+    throw Error(ErrorCode::usage,
+                fmt::format("--steps takes FIRST:END, such as 100:200, 100: or :200, not '{}'",
+                            printable(text)));
+  }
+}
+
 Colour parse_colour(Text text) {
   constexpr auto names = std::to_array<std::string_view>({"auto", "always", "never"});
   for (size_t index = 0; index < names.size(); ++index) {
@@ -38,6 +52,17 @@ Colour parse_colour(Text text) {
 }
 
 }  // namespace
+
+uint64_t parse_count(std::string_view option, Text text) {
+  if (const std::optional<uint64_t> count = parse_number(text)) return *count;
+  throw Error(ErrorCode::usage,
+              fmt::format("{} takes a number, not '{}'", option, printable(text)));
+}
+
+Option json_option(OutputOptions& output) {
+  return {"--json", "", "Print one JSON object, for scripts",
+          [&](Text) { output.format = "json"; }};
+}
 
 Options operator+(Options first, const Options& second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -73,6 +98,12 @@ Options trace_options(TraceOptions& trace) {
                   trace.isa),
       {"--hart", "N", "Only this hart, or source id",
        [&](Text text) { trace.hart = parse_hart(text); }},
+      {"--steps", "FIRST:END", "Only these steps, counted from 0; END is left out",
+       [&](Text text) { parse_steps(text, trace); }},
+      text_option("--since", "SYMBOL|0xADDRESS", "Only from the first step there", trace.since),
+      text_option("--until", "SYMBOL|0xADDRESS", "Only up to the next step there", trace.until),
+      {"--last", "N", "Only the last N steps",
+       [&](Text text) { trace.last_steps = parse_count("--last", text); }},
       {"-j,--jobs", "N", "Threads; by default one a processor, up to 8",
        [&](Text text) { trace.threads = parse_threads(text); }},
   };

@@ -14,6 +14,9 @@ Option text_option(std::string names, std::string value, std::string help, std::
 /// The trace, its program and its parameters.
 Options trace_options(TraceOptions& trace);
 
+uint64_t parse_count(std::string_view option, const std::string& text);
+
+Option json_option(OutputOptions& output);
 Option from_option(TraceOptions& trace);
 Option output_option(OutputOptions& output);
 Option output_setting_option(OutputOptions& output);

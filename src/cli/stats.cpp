@@ -12,8 +12,7 @@ Command stats_command(Arguments& arguments) {
                       {"--sweep", "", "Encode it in each E-Trace mode and table size, and compare",
                        [&](const std::string&) { output.sweep = true; }},
                       output_setting_option(output),
-                      {"--json", "", "Print one JSON object, for scripts",
-                       [&](const std::string&) { output.format = "json"; }}},
+                      json_option(output)},
           [&] { return write_statistics(arguments.trace, arguments.output); }};
 }
 

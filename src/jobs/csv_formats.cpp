@@ -21,6 +21,7 @@ Warn warnings_to(const Reporter& reporter) {
 class OneHartReader : public Reader {
  public:
   [[nodiscard]] const program::Program& program() const final { return *program_; }
+  [[nodiscard]] bool selects_hart() const final { return true; }
 
  protected:
   OneHartReader(const Input& input, const TraceOptions& options, Reporter& reporter)

@@ -95,9 +95,11 @@ class EtraceReader final : public Reader {
   }
 
   [[nodiscard]] const program::Program& program() const override { return *setup_.program; }
+  [[nodiscard]] bool selects_hart() const override { return true; }
 
   [[nodiscard]] trace::Description description() const override {
     const etrace::Parameters& parameters = setup_.parameters;
+    if (setup_.program->images().empty()) return {trace::access_fields};
     uint32_t fields = trace::has_instruction | trace::has_privilege | trace::trap_fields;
     if (parameters.context_bits() > 0) fields |= trace::has_context;
     if (parameters.options.time_bits() > 0) fields |= trace::has_time;

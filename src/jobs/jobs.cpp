@@ -9,6 +9,7 @@
 #include "formats/etrace/decode/packet_listing.h"
 #include "jobs/etrace_input.h"
 #include "jobs/ingress.h"
+#include "jobs/open_trace.h"
 #include "jobs/parameters.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
@@ -18,19 +19,7 @@
 namespace hartline {
 namespace {
 
-/// A trace, ready to be read.
-struct OpenTrace {
-  explicit OpenTrace(const TraceOptions& options)
-      : input(options.path, options.on_progress),
-        reporter(options, input.name()),
-        format(jobs::input_format(options, input)),
-        reader(format.open(input, options, reporter)) {}
-
-  Input input;
-  jobs::Reporter reporter;
-  const jobs::Format& format;
-  std::unique_ptr<jobs::Reader> reader;
-};
+using jobs::OpenTrace;
 
 bool has_source_lines(const program::Program& program) {
   return std::any_of(
@@ -86,6 +75,9 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
 }
 
 Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
+  if (jobs::selects_steps(trace)) {
+    throw Error(ErrorCode::usage, "packets are not steps, so only --hart selects among them");
+  }
   Input input(trace.path, trace.on_progress);
   jobs::Reporter reporter(trace, input.name());
   const jobs::Format& format = jobs::input_format(trace, input, "etrace");
@@ -139,13 +131,7 @@ Statistics sweep(const TraceOptions& trace, const std::vector<std::string>& sett
 }
 
 Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output) {
-  constexpr auto styles = std::to_array<std::string_view>({"text", "json"});
-  if (!output.format.empty() &&
-      std::find(styles.begin(), styles.end(), output.format) == styles.end()) {
-    throw Error(ErrorCode::usage, unknown_name("format", output.format, styles));
-  }
-  const bool json =
-      output.format.empty() ? jobs::has_extension(output.path, ".json") : output.format == "json";
+  const bool json = jobs::wants_json(output);
   Output file(output.path, jobs::input_paths(trace));
   const Statistics statistics = output.sweep ? sweep(trace, output.settings) : count(trace);
   file.write(json ? to_json(statistics) : to_text(statistics));

@@ -165,6 +165,14 @@ const Format& input_format(const TraceOptions& options, Input& input, std::strin
                   head.empty() ? " of an empty file" : "", join(names_for(Use::read), ", ")));
 }
 
+bool wants_json(const OutputOptions& options) {
+  constexpr auto styles = std::to_array<std::string_view>({"text", "json"});
+  if (options.format.empty()) return has_extension(options.path, ".json");
+  if (std::find(styles.begin(), styles.end(), options.format) != styles.end())
+    return options.format == "json";
+  throw Error(ErrorCode::usage, unknown_name("format", options.format, styles));
+}
+
 const Format& output_format(const OutputOptions& options) {
   if (!options.format.empty()) return by_name(options.format, Use::write);
   const Format* format = by_extension(options.path, Use::write);

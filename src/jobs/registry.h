@@ -35,6 +35,9 @@ class Reader {
   [[nodiscard]] virtual const program::Program& program() const = 0;
   [[nodiscard]] virtual trace::Description description() const = 0;
 
+  /// Whether it leaves out by itself the harts that were not asked for.
+  [[nodiscard]] virtual bool selects_hart() const { return false; }
+
   /// Whether the trace is the signals of an E-Trace ingress port, which say more than events can.
   [[nodiscard]] virtual bool has_ingress() const { return false; }
 
@@ -89,6 +92,9 @@ std::vector<std::string> etrace_settings(std::span<const std::string> settings);
 const Format& input_format(const TraceOptions& options, Input& input,
                            std::string_view fallback = {});
 const Format& output_format(const OutputOptions& options);
+
+/// For a summary, which is "text" or "json".
+bool wants_json(const OutputOptions& options);
 
 /// Whether `path`, less any ".gz" or ".zst", ends in one of the space-separated `extensions`.
 bool has_extension(std::string_view path, std::string_view extensions);

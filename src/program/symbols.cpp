@@ -32,8 +32,6 @@ Symbols::Symbols(Elf* elf) {
   std::sort(symbols_.begin(), symbols_.end(), [](const Symbol& a, const Symbol& b) {
     return std::tie(a.address, a.name) < std::tie(b.address, b.name);
   });
-  const auto same_address = [](const Symbol& a, const Symbol& b) { return a.address == b.address; };
-  symbols_.erase(std::unique(symbols_.begin(), symbols_.end(), same_address), symbols_.end());
 }
 
 void Symbols::read_table(Elf* elf, uint32_t type) {
@@ -65,9 +63,18 @@ std::optional<SymbolOffset> Symbols::find(uint64_t address) const {
   const auto after = std::partition_point(symbols_.begin(), symbols_.end(),
                                           [&](const Symbol& s) { return s.address <= address; });
   if (after == symbols_.begin()) return std::nullopt;
-  const Symbol& symbol = *std::prev(after);
+  const Symbol& symbol = *std::partition_point(symbols_.begin(), after, [&](const Symbol& s) {
+    return s.address < std::prev(after)->address;
+  });
   if (address >= symbol.end && address != symbol.address) return std::nullopt;
   return SymbolOffset{demangle(symbol.name), address - symbol.address};
+}
+
+std::vector<std::pair<std::string, uint64_t>> Symbols::all() const {
+  std::vector<std::pair<std::string, uint64_t>> names;
+  names.reserve(symbols_.size());
+  for (const Symbol& symbol : symbols_) names.emplace_back(demangle(symbol.name), symbol.address);
+  return names;
 }
 
 }  // namespace hartline::program

@@ -26,6 +26,9 @@ class Symbols {
   /// each of them covers only its own size.
   [[nodiscard]] std::optional<SymbolOffset> find(uint64_t address) const;
 
+  /// Every name, demangled, with its address.
+  [[nodiscard]] std::vector<std::pair<std::string, uint64_t>> all() const;
+
  private:
   struct Symbol {
     uint64_t address;
@@ -35,7 +38,7 @@ class Symbols {
 
   void read_table(Elf* elf, uint32_t type);
 
-  std::vector<Symbol> symbols_;  // sorted, one an address
+  std::vector<Symbol> symbols_;  // sorted
 };
 
 }  // namespace hartline::program

@@ -61,6 +61,32 @@ std::string describe(const trace::IdleLoop& loop) {
       label_of(loop.space, loop.first));
 }
 
+/// "a0=0x5 mstatus=0x1800".
+std::string describe(std::span<const trace::Register> writes) {
+  std::string words;
+  for (const trace::Register& write : writes) {
+    const std::string name =
+        write.file == trace::RegisterFile::x   ? std::string(isa::x_register_name(write.index))
+        : write.file == trace::RegisterFile::f ? std::string(isa::f_register_name(write.index))
+                                               : register_name(write.file, write.index);
+    words +=
+        fmt::format("{}{}={}", words.empty() ? "" : " ", name, to_hex(write.value, write.upper));
+  }
+  return words;
+}
+
+std::string describe(const trace::StateChange& change) {
+  constexpr auto causes = std::to_array<std::string_view>({"reset", "set from outside:", "net"});
+  std::string words(causes.at(static_cast<size_t>(change.cause)));
+  if (change.pc) words += fmt::format(" pc={:#x}", *change.pc);
+  if (change.privilege) words += " privilege " + isa::privilege_name(*change.privilege);
+  if (!change.writes.empty()) words += ' ' + describe(change.writes);
+  for (const trace::Access& access : change.accesses) words += ' ' + describe(access);
+  for (const auto& [name, value] : change.attributes)
+    words += fmt::format(" {}={}", printable(name), to_hex(value));
+  return words;
+}
+
 class Listing final : public trace::Formatter {
  public:
   explicit Listing(const ListingOptions& options) : options_(options) {}
@@ -69,26 +95,27 @@ class Listing final : public trace::Formatter {
     const uint32_t hart = trace::hart_of(event);
     if (std::exchange(hart_, hart).value_or(hart) != hart)
       note(Ink::cyan, fmt::format("hart {}", hart), text);
-    std::visit(Overloaded{
-                   [&](const trace::Runs& runs) { blocks_.append(runs.blocks, text); },
-                   [&](const trace::Step& step) { write_step(step, text); },
-                   [&](const trace::Access& access) {
-                     note(Ink::yellow, describe(access) + ", of an unknown instruction", text);
-                   },
-                   [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
-                   [&](const trace::Annotation& annotation) {
-                     note(Ink::faint, printable(annotation.text), text);
-                   },
-                   [&](const trace::StateChange&) { note(Ink::cyan, "state changed", text); },
-                   [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
-                   [&](const trace::Gap& gap) {
-                     note(trace::is_fault(gap.reason) ? Ink::red : Ink::yellow,
-                          fmt::format("gap at {} {}: {}", gap.line > 0 ? "line" : "byte",
-                                      gap.line > 0 ? gap.line : gap.offset, gap.message),
-                          text);
-                   },
-               },
-               event);
+    std::visit(
+        Overloaded{
+            [&](const trace::Runs& runs) { blocks_.append(runs.blocks, text); },
+            [&](const trace::Step& step) { write_step(step, text); },
+            [&](const trace::Access& access) {
+              note(Ink::yellow, describe(access) + ", of an unknown instruction", text);
+            },
+            [&](const trace::Status& status) { note(Ink::cyan, describe(status), text); },
+            [&](const trace::Annotation& annotation) {
+              note(Ink::faint, printable(annotation.text), text);
+            },
+            [&](const trace::StateChange& change) { note(Ink::cyan, describe(change), text); },
+            [&](const trace::IdleLoop& loop) { note(Ink::cyan, describe(loop), text); },
+            [&](const trace::Gap& gap) {
+              note(trace::is_fault(gap.reason) ? Ink::red : Ink::yellow,
+                   fmt::format("gap at {} {}: {}", gap.line > 0 ? "line" : "byte",
+                               gap.line > 0 ? gap.line : gap.offset, gap.message),
+                   text);
+            },
+        },
+        event);
   }
 
  private:
@@ -111,8 +138,10 @@ class Listing final : public trace::Formatter {
   }
 
   void write_instruction(const isa::Instruction& instruction, uint64_t pc,
-                         const AddressSpace* space, TextBuffer& text) const {
+                         const AddressSpace* space, TextBuffer& text,
+                         const std::string& results = {}) const {
     std::string rest = assembly_of(instruction, pc, space, 7);
+    if (!results.empty()) rest = fmt::format("{:<{}}  {}", rest, assembly_width, results);
     if (const auto source =
             options_.source && space != nullptr ? space->source_at(pc) : std::nullopt) {
       rest = fmt::format(
@@ -127,9 +156,13 @@ class Listing final : public trace::Formatter {
   void write_step(const trace::Step& step, TextBuffer& text) const {
     const bool executed = trace::is_executed(step);
     if (executed && step.pc && step.instruction) {
-      write_instruction(*step.instruction, *step.pc, step.space, text);
+      write_instruction(*step.instruction, *step.pc, step.space, text,
+                        step.trap ? "" : describe(step.writes));
     } else if (executed && step.pc) {
-      text.append(paint(Ink::faint, fmt::format("{:08x}", *step.pc)) + '\n');
+      const std::string line =
+          fmt::format("{}  {:<{}}  {}", paint(Ink::faint, fmt::format("{:08x}", *step.pc)),
+                      place_of(step.space, *step.pc), symbol_width, describe(step.writes));
+      text.append(std::string(trim(line)) + '\n');
     }
     for (const trace::Access& access : step.accesses) {
       text.append(fmt::format("{:{}}{}\n", "", 8 + 2 + symbol_width + 4,
@@ -145,6 +178,7 @@ class Listing final : public trace::Formatter {
     }
     if (trap.tval) words += fmt::format(", tval {:#x}", *trap.tval);
     if (step.time) words += fmt::format(", time {}", *step.time);
+    if (!step.writes.empty()) words += ", " + describe(step.writes);
     note(Ink::yellow, words, text);
   }
 
