@@ -1,13 +1,29 @@
 #include "trace/event_store.h"
 
+#include <algorithm>
 #include <memory>
 
 namespace hartline::trace {
 
+void* EventStore::allocate(size_t size) {
+  constexpr size_t page_words = 4096;
+  const size_t words = (size + 7) / 8;
+  for (; page_ < pages_.size() && words_ + words > pages_[page_].size(); words_ = 0) ++page_;
+  if (page_ == pages_.size()) pages_.emplace_back(std::max(words, page_words));
+  used_ += size;
+  words_ += words;
+  return &pages_[page_][words_ - words];
+}
+
+void EventStore::clear() {
+  events_.clear();
+  page_ = words_ = used_ = 0;
+}
+
 template <class T>
 std::span<T> EventStore::keep(std::span<const T> items) {
   if (items.empty()) return {};
-  T* copy = static_cast<T*>(memory_.allocate(items.size_bytes(), alignof(T)));
+  T* copy = static_cast<T*>(allocate(items.size_bytes()));
   std::uninitialized_copy(items.begin(), items.end(), copy);
   return {copy, items.size()};
 }

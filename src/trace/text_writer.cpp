@@ -1,5 +1,7 @@
 #include "trace/text_writer.h"
 
+#include "trace/event_store.h"
+
 namespace hartline::trace {
 namespace {
 
@@ -47,27 +49,38 @@ class TextWriter final : public Sink {
   TextBuffer text_;
 };
 
+/// Text is ten times the size of its events, and slower to make once it outgrows the processor's
+/// second-level cache. So past that size a fork keeps the events, for the parent to write.
 class TextFork final : public Fork, Sink {
  public:
   TextFork(TextWriter& parent, std::unique_ptr<Formatter> formatter)
       : parent_(parent), formatter_(std::move(formatter)) {}
 
   Sink& sink() override { return *this; }
-  [[nodiscard]] size_t held_bytes() const override { return text_.size(); }
+  [[nodiscard]] size_t held_bytes() const override { return text_.size() + rest_.bytes(); }
 
   void commit() override {
     parent_.append(text_.view());
-    text_.clear();
+    for (const Event& event : rest_.events()) parent_.take(event);
+    discard();
   }
 
-  void discard() override { text_.clear(); }
+  void discard() override {
+    text_.clear();
+    rest_.clear();
+  }
 
  private:
-  void take(const Event& event) override { formatter_->format(event, text_); }
+  static constexpr size_t most_text = size_t{384} << 10;
+
+  void take(const Event& event) override {
+    text_.size() < most_text ? formatter_->format(event, text_) : rest_.add(event);
+  }
 
   TextWriter& parent_;
   std::unique_ptr<Formatter> formatter_;
   TextBuffer text_;
+  EventStore rest_;
 };
 
 std::unique_ptr<Fork> TextWriter::fork() {

@@ -21,7 +21,7 @@ namespace {
 constexpr size_t fork_memory = size_t{64} << 20;
 
 /// Chunks are sized so that a fork holds about this much, which stays in the processor's caches.
-constexpr size_t ideal_fork_size = size_t{1} << 20;
+constexpr size_t ideal_fork_size = size_t{384} << 10;
 
 constexpr size_t search_step = size_t{16} << 10;
 constexpr size_t longest_chunk = size_t{2} << 20;
