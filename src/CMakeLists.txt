@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
+find_package(simdjson REQUIRED)
 find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -25,7 +26,7 @@ target_include_directories(hartline
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(hartline PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd pugixml::pugixml
-  TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  simdjson::simdjson TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}")
 hartline_unity_by_folder(hartline)
 

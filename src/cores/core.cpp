@@ -48,8 +48,20 @@ void set_top_level(Core& core, const Setting& setting) {
     } catch (const Error& error) {
       reject(setting, error.what());
     }
+  } else if (setting.key == "reset-pc" || setting.key == "irq-pc") {
+    const uint64_t address = number(setting, only_value(setting), UINT64_MAX);
+    if (address % 2 != 0) reject(setting, setting.key + " must be even");
+    (setting.key == "reset-pc" ? core.reset_pc : core.irq_pc) = address;
+  } else if (setting.key == "flen" || setting.key == "mlen") {
+    const bool is_flen = setting.key == "flen";
+    const auto bits = static_cast<unsigned>(number(setting, only_value(setting), 64));
+    if (bits != 32 && bits != 64 && bits != (is_flen ? 0 : 34)) {
+      reject(setting, is_flen ? "flen must be 0, 32 or 64" : "mlen must be 32, 34 or 64");
+    }
+    (is_flen ? core.flen : core.mlen) = bits;
   } else if (setting.key != "description") {
-    constexpr auto keys = std::to_array<std::string_view>({"description", "isa"});
+    constexpr auto keys = std::to_array<std::string_view>(
+        {"description", "isa", "reset-pc", "irq-pc", "flen", "mlen"});
     reject(setting, unknown_name("key", setting.key, keys));
   }
 }

@@ -22,6 +22,10 @@ struct Core {
   std::string name;  ///< For messages: safe to print.
   std::optional<isa::Isa> isa;
   std::vector<Rom> roms;
+  std::optional<uint64_t> reset_pc = {};
+  std::optional<uint64_t> irq_pc = {};  ///< For a core with one fixed handler, as PicoRV32 has.
+  std::optional<unsigned> flen = {};    ///< 0 without floating-point registers.
+  std::optional<unsigned> mlen = {};    ///< The bits of its widest memory address.
 };
 
 /// A built-in core by its name, or else the description in that file.

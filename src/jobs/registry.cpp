@@ -8,15 +8,19 @@
 
 #include "base/compression.h"
 #include "base/text.h"
+#include "formats/bluespec/survey.h"
 #include "formats/etrace/decode/recognition.h"
 #include "formats/etrace/ingress/access_file.h"
 #include "formats/etrace/ingress/ingress_reader.h"
-#include "formats/jsonl/writer.h"
+#include "formats/jsonl/reader.h"
+#include "formats/pcs/reader.h"
 #include "formats/pcs/writer.h"
+#include "formats/picorv32/reader.h"
 #include "formats/spike_csv/reader.h"
 #include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
 #include "jobs/etrace_output.h"
+#include "jobs/port_formats.h"
 #include "views/listing.h"
 
 namespace hartline::jobs {
@@ -40,10 +44,6 @@ std::unique_ptr<trace::Sink> create_pcs(const Destination& to) {
   return pcs::make_writer(to.file, to.options.with_traps);
 }
 
-std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
-  return jsonl::make_writer(to.file);
-}
-
 /// With the program, a path gives these too.
 constexpr uint32_t path_fields = trace::has_instruction | trace::has_privilege |
                                  trace::has_next_pc | trace::has_time | trace::has_context |
@@ -59,10 +59,17 @@ constexpr auto formats = std::to_array<Format>({
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
      nullptr, path_fields & ~trace::has_time},
+    {"jsonl", ".jsonl", jsonl::recognise, open_jsonl, create_jsonl, nullptr, trace::every_field,
+     "xlen places"},
+    {"picorv32", ".trace", picorv32::recognise, open_picorv32, create_picorv32, nullptr,
+     trace::pico_description.fields, "reset-pc irq-pc"},
+    {"pcs", ".pcs", pcs::recognise, open_pcs, create_pcs, nullptr, trace::every_field,
+     "trapping-pcs"},
+    {"bluespec", ".tv", bluespec::recognise, open_bluespec, create_bluespec, nullptr,
+     bluespec::written_fields, "xlen flen mlen reset-pc incremental amo-data",
+     list_bluespec_groups},
     {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace, nullptr,
      create_etrace, path_fields | trace::access_fields},
-    {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
-    {"pcs", ".pcs", nullptr, nullptr, create_pcs},
 });
 
 enum class Use { read, write };

@@ -111,6 +111,7 @@ ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
     throw bad("holds no code; is it a file of debugging information alone?");
   }
   isa_ = isa_of(elf_.get(), header);
+  entry_ = header.e_entry;
 }
 
 const Symbols& ElfFile::symbols() const {

@@ -34,6 +34,8 @@ class ElfFile {
   /// From the file's attributes, or else the likeliest for its class and ABI.
   [[nodiscard]] const isa::Isa& isa() const { return isa_; }
 
+  [[nodiscard]] uint64_t entry() const { return entry_; }
+
   [[nodiscard]] const Symbols& symbols() const;
   [[nodiscard]] const SourceLines& source_lines() const;
 
@@ -43,6 +45,7 @@ class ElfFile {
   std::unique_ptr<Elf, int (*)(Elf*)> elf_;
   std::vector<Segment> segments_;
   isa::Isa isa_;
+  uint64_t entry_ = 0;
 
   mutable std::mutex mutex_;  // libelf is not thread-safe
   mutable std::unique_ptr<Symbols> symbols_;

@@ -43,4 +43,11 @@ Image binary_image(const std::string& path, uint64_t address) {
   return raw_image(printable(path), std::move(bytes), address);
 }
 
+std::optional<uint64_t> entry_point(std::span<const Image> images) {
+  for (const Image& image : images) {
+    if (image.elf) return (image.elf->entry() + image.offset) & low_mask(image.elf->isa().xlen());
+  }
+  return std::nullopt;
+}
+
 }  // namespace hartline::program

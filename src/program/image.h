@@ -30,4 +30,7 @@ Image raw_image(std::string name, std::vector<uint8_t> bytes, uint64_t address);
 /// The image in a file of raw bytes.
 Image binary_image(const std::string& path, uint64_t address);
 
+/// That of the first ELF file, with its offset added.
+std::optional<uint64_t> entry_point(std::span<const Image> images);
+
 }  // namespace hartline::program

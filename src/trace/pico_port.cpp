@@ -325,6 +325,10 @@ class PicoPort::Walk {
         break;
       case PicoKind::branch:
         placed = known_payload(word) == isa::target_of(instruction, instruction.pc);
+        if (instruction.imm == instruction.length) {
+          attribute_ = {pico_taken_attribute, Value::of(has_flag(word, PicoWord::branch) ? 1 : 0)};
+          step.attributes = {&attribute_, 1};
+        }
         break;
       case PicoKind::jump: place(step.writes, rd, {}); break;
       default: break;

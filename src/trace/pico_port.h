@@ -48,6 +48,9 @@ PicoKind pico_kind(const isa::Instruction& instruction);
 /// The attribute that holds a word which no other field of its step can.
 constexpr std::string_view pico_word_attribute = "trace_data";
 
+/// Whether a branch to the next instruction was taken.
+constexpr std::string_view pico_taken_attribute = "taken";
+
 constexpr Description pico_description = {.fields = has_instruction | has_next_pc | has_interrupts |
                                                     has_trapping_pcs | has_x_writes | access_fields,
                                           .xlen = 32,
