@@ -286,6 +286,16 @@ bool CsvReader::read_row(std::string_view line) {
   }
 
   fault_.clear();
+  skip(line);
+  return false;
+}
+
+std::span<const std::string_view> CsvReader::split(std::string_view line) {
+  split_cells(line, separator_, texts_);
+  return texts_;
+}
+
+void CsvReader::skip(std::string_view line) {
   if (const std::optional<char> separator = header_separator(line, required_, texts_);
       separator && (separator != separator_ || !std::ranges::equal(texts_, header_))) {
     throw Error(
@@ -293,7 +303,6 @@ bool CsvReader::read_row(std::string_view line) {
         fmt::format("{}: a second header, unlike the first; split the file there", lines_.place()));
   }
   lines_.skip(line);
-  return false;
 }
 
 void CsvReader::refuse(const CsvCell& cell, uint64_t most) {

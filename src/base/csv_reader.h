@@ -78,6 +78,15 @@ class CsvReader {
   /// After the last row: says whether the file was empty, and what was skipped.
   void report(const Warn& warn) const;
 
+  // For a reader that takes the lines and parses the cells itself, in place of `next`.
+  LineReader& lines() { return lines_; }
+  [[nodiscard]] std::span<const std::string> header() const { return header_; }
+  [[nodiscard]] char separator() const { return separator_; }
+  /// Each cell without its quotes. They last until the next call of this or `skip`.
+  std::span<const std::string_view> split(std::string_view line);
+  /// Counts a line that is no row. Throws if it is another header.
+  void skip(std::string_view line);
+
  private:
   [[nodiscard]] std::optional<size_t> find(std::string_view names) const;
   void read_header();

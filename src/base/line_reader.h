@@ -26,6 +26,9 @@ class LineReader {
   /// "\n" or "\r\n", or null if there is none. Follow with `pass` or `next`.
   const char* peek() { return next_ != whole_ || refill() ? next_ : nullptr; }
 
+  /// After `peek`: the end of the whole lines that can be read from there.
+  [[nodiscard]] const char* whole_end() const { return whole_; }
+
   /// Takes the line at `peek`, given where its "\n" is.
   void pass(const char* newline) {
     last_ = next_;

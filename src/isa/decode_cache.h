@@ -1,0 +1,32 @@
+// Remembers the encodings last seen, since a trace has few and repeats them.
+#pragma once
+
+#include <vector>
+
+#include "isa/instruction.h"
+
+namespace hartline::isa {
+
+class DecodeCache {
+ public:
+  explicit DecodeCache(const Isa& isa)
+      : decoder_(isa), cache_(size_t{1} << index_bits, decoder_.decode(0)) {}
+
+  /// The result lasts until the next call.
+  const Instruction& decode(uint32_t bits) {
+    if ((bits & 3) != 3) bits &= 0xffff;
+    Instruction& entry = cache_[(bits * 0x9e3779b1U) >> (32 - index_bits)];
+    if (entry.bits != bits) entry = decoder_.decode(bits);
+    return entry;
+  }
+
+  [[nodiscard]] unsigned xlen() const { return decoder_.xlen(); }
+
+ private:
+  static constexpr unsigned index_bits = 13;
+
+  Decoder decoder_;
+  std::vector<Instruction> cache_;
+};
+
+}  // namespace hartline::isa
