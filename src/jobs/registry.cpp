@@ -17,6 +17,7 @@
 #include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
 #include "jobs/etrace_output.h"
+#include "jobs/rvfi_formats.h"
 #include "views/listing.h"
 
 namespace hartline::jobs {
@@ -59,6 +60,12 @@ constexpr auto formats = std::to_array<Format>({
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
      nullptr, path_fields & ~trace::has_time},
+    {"vcd", ".vcd", looks_like_vcd, open_vcd, nullptr, nullptr, 0,
+     "scope clock port nmem reset-pc irq-pc"},
+    {"rvfi", ".rvfi.csv .rvfi", looks_like_rvfi, open_rvfi, create_rvfi, nullptr, rvfi_fields,
+     "nret nmem csrs"},
+    {"cv32e40x", ".cv32e40x", looks_like_cv32e40x, open_cv32e40x, create_cv32e40x, nullptr,
+     cv32e40x_fields, "itb"},
     {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace, nullptr,
      create_etrace, path_fields | trace::access_fields},
     {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
