@@ -21,6 +21,7 @@
 #include "jobs/etrace_input.h"
 #include "jobs/etrace_output.h"
 #include "jobs/port_formats.h"
+#include "jobs/rvfi_formats.h"
 #include "views/listing.h"
 
 namespace hartline::jobs {
@@ -59,6 +60,12 @@ constexpr auto formats = std::to_array<Format>({
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
      nullptr, path_fields & ~trace::has_time},
+    {"vcd", ".vcd", looks_like_vcd, open_vcd, nullptr, nullptr, 0,
+     "scope clock port nmem reset-pc irq-pc"},
+    {"rvfi", ".rvfi.csv .rvfi", looks_like_rvfi, open_rvfi, create_rvfi, nullptr, rvfi_fields,
+     "nret nmem csrs"},
+    {"cv32e40x", ".cv32e40x", looks_like_cv32e40x, open_cv32e40x, create_cv32e40x, nullptr,
+     cv32e40x_fields, "itb"},
     {"jsonl", ".jsonl", jsonl::recognise, open_jsonl, create_jsonl, nullptr, trace::every_field,
      "xlen places"},
     {"picorv32", ".trace", picorv32::recognise, open_picorv32, create_picorv32, nullptr,

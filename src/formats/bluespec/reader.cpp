@@ -4,7 +4,7 @@
 
 #include "formats/bluespec/hart_state.h"
 #include "formats/bluespec/stream.h"
-#include "isa/instruction_cache.h"
+#include "isa/decode_cache.h"
 #include "trace/text_trace.h"
 
 namespace hartline::bluespec {
@@ -395,7 +395,7 @@ class GroupReader : public ItemVisitor {
   const ReadOptions& options_;
   trace::Sink& sink_;
   const trace::Messages& messages_;
-  isa::InstructionCache instructions_;
+  isa::DecodeCache instructions_;
   uint64_t xlen_mask_;
   trace::Event event_;
   trace::Step& step_;

@@ -5,7 +5,7 @@
 #include "base/bits.h"
 #include "base/text.h"
 #include "formats/jsonl/record.h"
-#include "isa/instruction_cache.h"
+#include "isa/decode_cache.h"
 #include "program/program.h"
 #include "trace/instruction_finder.h"
 #include "trace/text_trace.h"
@@ -137,7 +137,7 @@ class EventMaker {
   const program::Program& program_;
   trace::Sink& sink_;
   const trace::Messages& messages_;
-  isa::InstructionCache decoder_;
+  isa::DecodeCache decoder_;
   trace::InstructionFinder instructions_;
   trace::ScopeAnnouncer scopes_;
   bool has_statuses_ = false;  // the file announces its own scopes
