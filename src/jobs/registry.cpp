@@ -13,10 +13,16 @@
 #include "formats/etrace/ingress/ingress_reader.h"
 #include "formats/jsonl/writer.h"
 #include "formats/pcs/writer.h"
+#include "formats/qemu/reader.h"
+#include "formats/rvvi/reader.h"
+#include "formats/rvvi/writer.h"
+#include "formats/spike/reader.h"
+#include "formats/spike/writer.h"
 #include "formats/spike_csv/reader.h"
 #include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
 #include "jobs/etrace_output.h"
+#include "jobs/log_formats.h"
 #include "views/listing.h"
 
 namespace hartline::jobs {
@@ -59,6 +65,11 @@ constexpr auto formats = std::to_array<Format>({
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
      nullptr, path_fields & ~trace::has_time},
+    {"spike", ".spike .dasm", spike::recognise, open_spike, create_spike, nullptr,
+     spike::kept_fields, "spike-log"},
+    {"rvvi", ".rvvi", rvvi::recognise, open_rvvi, create_rvvi, nullptr, rvvi::kept_fields,
+     "rvvi-version rvvi-comments"},
+    {"qemu", ".qemu", qemu::recognise, open_qemu, nullptr},
     {"etrace", ".te_inst_raw .te_data_raw .etrace", etrace::looks_like_etrace, open_etrace, nullptr,
      create_etrace, path_fields | trace::access_fields},
     {"jsonl", ".jsonl", nullptr, nullptr, create_jsonl},
