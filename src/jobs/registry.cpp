@@ -16,10 +16,16 @@
 #include "formats/pcs/reader.h"
 #include "formats/pcs/writer.h"
 #include "formats/picorv32/reader.h"
+#include "formats/qemu/reader.h"
+#include "formats/rvvi/reader.h"
+#include "formats/rvvi/writer.h"
+#include "formats/spike/reader.h"
+#include "formats/spike/writer.h"
 #include "formats/spike_csv/reader.h"
 #include "jobs/csv_formats.h"
 #include "jobs/etrace_input.h"
 #include "jobs/etrace_output.h"
+#include "jobs/log_formats.h"
 #include "jobs/port_formats.h"
 #include "jobs/rvfi_formats.h"
 #include "views/listing.h"
@@ -60,6 +66,11 @@ constexpr auto formats = std::to_array<Format>({
      create_accesses},
     {"spike-csv", ".spike_pc_trace", spike_csv::recognise, open_spike_csv, create_spike_csv,
      nullptr, path_fields & ~trace::has_time},
+    {"spike", ".spike .dasm", spike::recognise, open_spike, create_spike, nullptr,
+     spike::kept_fields, "spike-log"},
+    {"rvvi", ".rvvi", rvvi::recognise, open_rvvi, create_rvvi, nullptr, rvvi::kept_fields,
+     "rvvi-version rvvi-comments"},
+    {"qemu", ".qemu", qemu::recognise, open_qemu, nullptr},
     {"vcd", ".vcd", looks_like_vcd, open_vcd, nullptr, nullptr, 0,
      "scope clock port nmem reset-pc irq-pc"},
     {"rvfi", ".rvfi.csv .rvfi", looks_like_rvfi, open_rvfi, create_rvfi, nullptr, rvfi_fields,
