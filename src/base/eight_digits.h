@@ -32,6 +32,18 @@ constexpr uint32_t hex_digits_value(uint64_t characters, unsigned count = 8) {
   return static_cast<uint32_t>(value << 16 | value >> 32);
 }
 
+constexpr bool are_decimal_digits(uint64_t characters) {
+  return (characters & (characters + in_each_byte(6)) & in_each_byte(0xf0)) == in_each_byte('0') &&
+         (characters & in_each_byte(0xf0)) == in_each_byte('0');
+}
+
+constexpr uint32_t decimal_digits_value(uint64_t characters) {
+  uint64_t value = characters & in_each_byte(15);
+  value = (value * 10 + (value >> 8)) & 0x00ff00ff00ff00ff;
+  value = (value * 100 + (value >> 16)) & 0x0000ffff0000ffff;
+  return static_cast<uint32_t>(value * 10000 + (value >> 32));
+}
+
 constexpr unsigned leading_binary_digits(uint64_t characters) {
   return static_cast<unsigned>(
              std::countr_zero((characters & in_each_byte(0xfe)) ^ in_each_byte('0'))) /

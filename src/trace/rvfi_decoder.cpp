@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "trace/rvfi_memory.h"
+
 namespace hartline::trace {
 namespace {
 
@@ -65,6 +67,17 @@ RvfiDecoder::RvfiDecoder(const RvfiPorts& ports, const RvfiOptions& options,
       }
     }
   }
+  const uint64_t past_xlen = ~low_mask(xlen_);
+  narrow_ = {{"rvfi_insn", &ports.insn, ~low_mask(32)},
+             {"rvfi_pc_rdata", &ports.pc_rdata, past_xlen},
+             {"rvfi_pc_wdata", &ports.pc_wdata, past_xlen},
+             {"rvfi_rs1_rdata", &ports.rs1_rdata, past_xlen},
+             {"rvfi_rs2_rdata", &ports.rs2_rdata, past_xlen},
+             {"rvfi_rd_wdata", &ports.rd_wdata, past_xlen},
+             {"rvfi_rs1_addr", &ports.rs1_addr, ~low_mask(5)},
+             {"rvfi_rs2_addr", &ports.rs2_addr, ~low_mask(5)},
+             {"rvfi_rd_addr", &ports.rd_addr, ~low_mask(5)},
+             {"rvfi_mode", &ports.mode, ~low_mask(2)}};
   extras_ = {{"rvfi_halt", &ports.halt, 1},
              {"rvfi_dbg", &ports.dbg, 3},
              {"rvfi_nmip", &ports.nmip, 2},
@@ -124,12 +137,8 @@ void RvfiDecoder::gap(const RvfiPlace& place, std::string message, GapReason rea
   before_ = {};
 }
 
-uint64_t RvfiDecoder::needed(const Signal& port, unsigned width, std::string_view name) {
-  const Value value = of(port, width);
-  if (!is_whole(value) && fault_.empty()) [[unlikely]] {
-    fault_ = fmt::format("{} has x or z", name);
-  }
-  return value.bits;
+void RvfiDecoder::refuse_unknown(std::string_view name) {
+  if (fault_.empty()) fault_ = fmt::format("{} has x or z", name);
 }
 
 void RvfiDecoder::take_channel(const RvfiPlace& place) {
@@ -193,40 +202,28 @@ void RvfiDecoder::take_channel(const RvfiPlace& place) {
 
 /// Bits past a port's width would otherwise vanish.
 void RvfiDecoder::check_widths() {
-  const auto excess = [](const Signal& port, unsigned width) {
-    return (port.low.bits & ~low_mask(width)) != 0 ||
-           (!port.high.empty() && port.bit_width() > width);
-  };
-  const auto check = [&](const Signal& port, unsigned width, std::string_view name) {
-    if (!excess(port, width) || !fault_.empty()) [[likely]] {
-      return;
-    }
-    fault_ =
-        fmt::format("{} has more than {} bits{}", name, width,
-                    width == 32 && &port != &ports_.insn ? "; for RV64, give --isa or --elf" : "");
-  };
-  check(ports_.insn, 32, "rvfi_insn");
-  check(ports_.pc_rdata, xlen_, "rvfi_pc_rdata");
-  check(ports_.pc_wdata, xlen_, "rvfi_pc_wdata");
-  check(ports_.rs1_rdata, xlen_, "rvfi_rs1_rdata");
-  check(ports_.rs2_rdata, xlen_, "rvfi_rs2_rdata");
-  check(ports_.rd_wdata, xlen_, "rvfi_rd_wdata");
-  check(ports_.rs1_addr, 5, "rvfi_rs1_addr");
-  check(ports_.rs2_addr, 5, "rvfi_rs2_addr");
-  check(ports_.rd_addr, 5, "rvfi_rd_addr");
-  check(ports_.mode, 2, "rvfi_mode");
+  for (const NarrowPort& port : narrow_) {
+    const Signal& signal = *port.signal;
+    if ((signal.low.bits & port.excess) == 0 && signal.high.empty()) continue;
+    const auto width = static_cast<size_t>(std::countr_zero(port.excess));
+    if (signal.bit_width() <= width || !fault_.empty()) continue;
+    fault_ = fmt::format(
+        "{} has more than {} bits{}", port.name, width,
+        width == 32 && &signal != &ports_.insn ? "; for RV64, give --isa or --elf" : "");
+  }
 }
 
 void RvfiDecoder::read_registers() {
-  const auto operand = [&](const Signal& address, const Signal& data) {
+  const auto add_operand = [&](const Signal& address, const Signal& data) {
     const Value index = of(address, 5);
-    if (!data.present || !is_whole(index)) return Register{.value = Value::of(0)};
+    if (!data.present || !is_whole(index))
+      return add_register(reads_, RegisterFile::x, 0, Value::of(0));
     const Value value = of(data, xlen_);
-    return Register{.index = static_cast<uint16_t>(index.bits),
-                    .value = index.bits != 0 ? value : Value::of(value.bits)};
+    add_register(reads_, RegisterFile::x, index.bits,
+                 index.bits != 0 ? value : Value::of(value.bits));
   };
-  reads_.push_back(operand(ports_.rs1_addr, ports_.rs1_rdata));
-  reads_.push_back(operand(ports_.rs2_addr, ports_.rs2_rdata));
+  add_operand(ports_.rs1_addr, ports_.rs1_rdata);
+  add_operand(ports_.rs2_addr, ports_.rs2_rdata);
   if (ports_.gpr_rdata.present) read_register_file(ports_.gpr_rmask, ports_.gpr_rdata, reads_);
   // x0 stays only to keep a later read in its port, or where the core read something else than 0.
   while (!reads_.empty() && reads_.back().index == 0 && reads_.back().value.bits == 0) {
@@ -235,8 +232,8 @@ void RvfiDecoder::read_registers() {
 
   const auto rd = static_cast<uint16_t>(needed(ports_.rd_addr, 5, "rvfi_rd_addr"));
   if (rd != 0) {
-    writes_.push_back(
-        {.index = rd, .value = ports_.rd_wdata.present ? of(ports_.rd_wdata, xlen_) : Value{}});
+    add_register(writes_, RegisterFile::x, rd,
+                 ports_.rd_wdata.present ? of(ports_.rd_wdata, xlen_) : Value{});
   }
   if (ports_.gpr_wdata.present) {
     read_register_file(ports_.gpr_wmask, ports_.gpr_wdata, writes_);

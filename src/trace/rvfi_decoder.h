@@ -55,6 +55,12 @@ class RvfiDecoder {
     unsigned width;  // a channel; 0 if not known
   };
 
+  struct NarrowPort {
+    std::string_view name;
+    const Signal* signal;
+    uint64_t excess;  // the bits of its first word that one channel does not have
+  };
+
   /// What an interrupt needs of the retirement before it.
   struct Before {
     std::optional<uint64_t> next_pc;
@@ -67,7 +73,12 @@ class RvfiDecoder {
     return port.slice(size_t{channel_} * width, width);
   }
   /// The same for a port that the step means nothing without.
-  uint64_t needed(const Signal& port, unsigned width, std::string_view name);
+  uint64_t needed(const Signal& port, unsigned width, std::string_view name) {
+    const Value value = of(port, width);
+    if (!is_whole(value)) refuse_unknown(name);
+    return value.bits;
+  }
+  void refuse_unknown(std::string_view name);
 
   void take_channels(const RvfiPlace& place);
   void take_channel(const RvfiPlace& place);
@@ -93,6 +104,7 @@ class RvfiDecoder {
   bool structures_;
   std::vector<CsrPort> csrs_;
   std::vector<Extra> extras_;
+  std::vector<NarrowPort> narrow_;
 
   unsigned channel_ = 0;
   std::string fault_;

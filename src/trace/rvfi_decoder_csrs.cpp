@@ -1,13 +1,10 @@
 // The part of RvfiDecoder that reads the `rvfi_csr_` ports.
 #include "trace/rvfi_decoder.h"
+#include "trace/rvfi_memory.h"
 
 namespace hartline::trace {
 
-void RvfiDecoder::read_csrs() {
-  for (const CsrPort& port : csrs_) add_csr(port);
-}
-
-void RvfiDecoder::add_csr(const CsrPort& port) {
+inline void RvfiDecoder::add_csr(const CsrPort& port) {
   constexpr uint16_t mstatus = 0x300;
   constexpr uint16_t mnxti = 0x345;
   constexpr uint16_t upper_half = 0x80;
@@ -20,12 +17,11 @@ void RvfiDecoder::add_csr(const CsrPort& port) {
   const auto add = [&](std::vector<Register>& list, uint16_t number, uint64_t mask, Value value) {
     const uint64_t all = low_mask(xlen_);
     if ((mask & all) != 0) {
-      list.push_back({RegisterFile::csr, number, {value.bits & all, value.known | ~all}});
+      add_register(list, RegisterFile::csr, number, {value.bits & all, value.known | ~all});
     }
     if (port.width > xlen_ && mask >> 32 != 0) {
-      list.push_back({RegisterFile::csr,
-                      static_cast<uint16_t>(number + upper_half),
-                      {value.bits >> 32, value.known >> 32 | ~all}});
+      add_register(list, RegisterFile::csr, number + upper_half,
+                   {value.bits >> 32, value.known >> 32 | ~all});
     }
   };
 
@@ -45,6 +41,10 @@ void RvfiDecoder::add_csr(const CsrPort& port) {
   } else if (ports_.csr("mstatus") == nullptr) {
     add(writes_, mstatus, wmask, written);  // a write of mnxti is one of mstatus
   }
+}
+
+void RvfiDecoder::read_csrs() {
+  for (const CsrPort& port : csrs_) add_csr(port);
 }
 
 }  // namespace hartline::trace

@@ -1,4 +1,4 @@
-// Between data accesses and the byte masks in which RVFI, and logs made from it, report them.
+// Between a step's accesses and registers, and the ports in which RVFI and its logs report them.
 #pragma once
 
 #include <vector>
@@ -6,6 +6,15 @@
 #include "trace/event.h"
 
 namespace hartline::trace {
+
+/// Builds the entry in place, which in a reader's loop is much faster than copying it there.
+inline void add_register(std::vector<Register>& list, RegisterFile file, uint64_t index,
+                         Value value) {
+  Register& added = list.emplace_back();
+  added.file = file;
+  added.index = static_cast<uint16_t>(index);
+  added.value = value;
+}
 
 /// One memory operation, with its data and masks starting at `address`.
 struct RvfiOperation {

@@ -29,7 +29,7 @@ struct Signal {
   /// Takes the other's value, and keeps its own `present` and `width`.
   void assign(const Signal& other) {
     low = other.low;
-    high = other.high;
+    if (!high.empty() || !other.high.empty()) high = other.high;
     unknown_above = other.unknown_above;
   }
 

@@ -65,7 +65,10 @@ std::string port_name(std::string_view written) {
 }  // namespace
 
 bool recognise(std::span<const uint8_t> head) {
-  return has_csv_header(head, required_columns);
+  // One that lacks a required column is recognised too, so that the reader can ask for it.
+  constexpr auto usual = std::to_array<std::string_view>(
+      {"rvfi_pc_rdata", "rvfi_insn", "rvfi_rd_addr", "rvfi_rd_wdata"});
+  return has_csv_header(head, required_columns) || has_csv_header(head, usual);
 }
 
 unsigned likely_xlen(std::span<const uint8_t> head) {
@@ -115,8 +118,18 @@ Reader::Reader(ByteSource& source, std::string name)
 bool Reader::next() {
   fault_.clear();
   while (const std::optional<std::string_view> line = csv_.lines().next()) {
+    const size_t before = line_size_;
     line_ = *line;
-    if (read_plain_row(line_) || read_row(line_)) return true;
+    if (!read_plain_row(line_) && !read_row(line_)) continue;
+    // Among rows padded to one length, a short one with no end has lost digits.
+    constexpr uint64_t convincing = 16;
+    if (equal_rows_ >= convincing && line_.size() < before && csv_.lines().is_unterminated() &&
+        fault_.empty()) {
+      fault_ = fmt::format("column {}: the file ends within it", columns_.size());
+    }
+    line_size_ = line_.size();
+    equal_rows_ = line_size_ == before ? equal_rows_ + 1 : 0;
+    return true;
   }
   return false;
 }
@@ -137,6 +150,12 @@ bool Reader::read_plain_row(std::string_view line) {
       continue;
     }
     const unsigned count = leading_hex_digits(characters);
+    // A fixed step lets the processor start on the next cell before it has counted this one.
+    if (count == 8 && end - text > 8 && text[8] == separator && signal != nullptr) {
+      signal->set(hex_digits_value(characters));
+      text += 9;
+      continue;
+    }
     if (signal == nullptr) {
       for (; text != end && *text != separator; ++text) {
         if (*text == '"') return false;

@@ -33,6 +33,8 @@ class Reader {
   trace::RvfiPorts ports_;
   std::vector<trace::Signal*> columns_;  // null for one that is no port
   std::string_view line_;
+  size_t line_size_ = 0;     // of the last row
+  uint64_t equal_rows_ = 0;  // how many before it had that size
   std::string fault_;
 };
 

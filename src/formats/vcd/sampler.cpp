@@ -58,7 +58,10 @@ void Sampler::add_target(const std::string& code, Target target) {
 }
 
 inline uint32_t Sampler::find(std::string_view code) const {
-  if (code.size() <= 2) return by_short_code_[short_code_index(code)];
+  return code.size() <= 2 ? by_short_code_[short_code_index(code)] : find_long(code);
+}
+
+uint32_t Sampler::find_long(std::string_view code) const {
   if (!long_code_hashes_[code_hash(code)]) return 0;
   const auto found = by_long_code_.find(std::string(code));
   return found != by_long_code_.end() ? found->second : 0;
@@ -88,6 +91,10 @@ bool Sampler::take_plain_lines() {
     uint64_t value = 0;
     if (kind == '#') {
       const char* const digits = text;
+      if (const uint64_t first = eight_characters(text); are_decimal_digits(first)) {
+        value = decimal_digits_value(first);
+        text += 8;
+      }
       for (unsigned digit = 0; (digit = static_cast<uint8_t>(*text) - unsigned{'0'}) < 10; ++text) {
         value = value * 10 + digit;
       }
@@ -116,9 +123,10 @@ bool Sampler::take_plain_lines() {
       return false;
     }
     const char* const code = text;
-    while (static_cast<uint8_t>(*text) > ' ') ++text;
+    if (static_cast<uint8_t>(*text) <= ' ') return false;
+    for (++text; static_cast<uint8_t>(*text) > ' ';) ++text;
     const char* const newline = newline_at(text);
-    if (newline == nullptr || text == code || newline + 1 == lines.whole_end()) return false;
+    if (newline == nullptr || newline + 1 == lines.whole_end()) return false;
     const uint32_t first = find({code, text});
     if (first != 0 && size > std::min(targets_[first].width, 64U)) return false;
     lines.pass(newline);
@@ -225,7 +233,7 @@ void Sampler::hold(uint32_t target, const trace::Signal& value) {
     if (place == held_.size()) held_.emplace_back();
   }
   held_[place].target = target;
-  held_[place].value = value;
+  held_[place].value.assign(value);
 }
 
 inline void Sampler::change_clock(char level) {

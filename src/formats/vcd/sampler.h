@@ -45,6 +45,7 @@ class Sampler {
 
   void add_target(const std::string& code, Target target);
   [[nodiscard]] uint32_t find(std::string_view code) const;
+  [[nodiscard]] uint32_t find_long(std::string_view code) const;
   bool take_plain_lines();
   void take_word(std::string_view word);
   void take_command(std::string_view word);

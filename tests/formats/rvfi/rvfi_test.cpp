@@ -192,6 +192,19 @@ TEST(Rvfi, AMalformedRowIsAGapAndReadingGoesOn) {
                   HasSubstr("gap 7: rvfi_rd_wdata has more than 32 bits"), "14 x1=2"));
 }
 
+TEST(Rvfi, APaddedTableThatIsCutInItsLastCellEndsInAGap) {
+  std::string rows;
+  for (int row = 0; row < 20; ++row) rows += "00000013,80000000\n";
+  EXPECT_EQ(rvfi_events("insn pc_rdata", rows + "00000013,80000004").back(), "80000004");
+  EXPECT_EQ(rvfi_events("insn pc_rdata", rows + "00000013,8000").back(),
+            "gap 22: column 2: the file ends within it");
+}
+
+TEST(Rvfi, ATableThatLacksARequiredColumnIsToldSo) {
+  EXPECT_TRUE(fails([] { told(rvfi_table("pc_rdata rd_addr rd_wdata", "0,0,0\n")); },
+                    ErrorCode::bad_file, "rvfi_insn"));
+}
+
 TEST(Rvfi, ARepeatedColumnOrABadSettingIsRefused) {
   EXPECT_TRUE(fails([] { told(rvfi_table("pc_rdata insn mode mode", "")); }, ErrorCode::bad_file,
                     "columns 3 and 4"));

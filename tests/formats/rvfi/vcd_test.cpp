@@ -72,6 +72,14 @@ TEST(Vcd, AnEdgeSeesTheValuesFromBeforeItsTimeInWhateverOrderTheyAreWritten) {
   EXPECT_THAT(sampled(one_line + "\n"), ElementsAre("4 @25", "8 @35"));
 }
 
+TEST(Vcd, TimesOfAnyLengthAreRead) {
+  EXPECT_THAT(
+      sampled("#0\n0c\n1v\nb0 p\nb0 i\n#1234567\n1c\n#1234568\n0c\n#90817263\n1c\n#90817264\n0c\n"
+              "#1234567890123456789\n1c\n#18446744073709551614\n0c\n#18446744073709551615\n1c\n"),
+      ElementsAre("0 @1234567", "0 @90817263", "0 @1234567890123456789",
+                  "0 @18446744073709551615"));
+}
+
 TEST(Vcd, ALeadingXIsExtendedAndALeadingOneIsNot) {
   const std::string scope =
       vcd_scope("tb", vcd_clock + vcd_port() +
