@@ -195,12 +195,12 @@ uint64_t read(ByteSource& source, const std::string& name, const ReadOptions& op
   bool empty = true;
   LogLine line;
   while (const std::optional<std::string_view> text = lines.next()) {
-    if (parse_exact_line(*text, line)) [[likely]] {
+    const std::string fault =
+        parse_exact_line(*text, line) ? std::string() : parse_log_line(*text, line);
+    if (fault.empty()) [[likely]] {
       steps.add(line, lines);
     } else if (trim(*text).find_first_not_of('=') == std::string_view::npos) {
       continue;
-    } else if (const std::string fault = parse_log_line(*text, line); fault.empty()) {
-      steps.add(line, lines);
     } else if (is_log_header(*text)) {
       steps.flush();
     } else if (opens_like_record(*text, lines.is_unterminated())) {

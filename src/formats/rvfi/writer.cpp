@@ -35,8 +35,11 @@ const Register* last_csr(std::span<const Register> list, uint16_t number) {
 
 class RowsWriter final : public trace::Sink {
  public:
-  RowsWriter(ByteSink& output, WriteOptions options, const Warn& warn)
-      : output_(output), options_(std::move(options)), digits_(options_.xlen / 4), warn_(warn) {
+  RowsWriter(ByteSink& output, WriteOptions options, Warn warn)
+      : output_(output),
+        options_(std::move(options)),
+        digits_(options_.xlen / 4),
+        warn_(std::move(warn)) {
     for (const uint16_t csr : std::exchange(options_.csrs, {})) {
       if (has(trace::has_csr_reads | trace::has_csr_writes) &&
           std::ranges::count(options_.csrs, csr) == 0) {
@@ -126,11 +129,15 @@ class RowsWriter final : public trace::Sink {
   }
 
   void note_interrupt(const Step& step, const trace::Trap& trap) {
+    const bool after_exception = !interrupted_ && intr_ != 0;
     drop_interrupt();
     interrupted_ = true;
     intr_ = trace::rvfi_bits::taken;
     if (has(trace::has_causes) && trap.cause) {
       intr_ |= trace::rvfi_bits::interrupt | fitted_cause(*trap.cause, 11);
+    } else if (after_exception) {
+      hidden_interrupt_(
+          "rvfi cannot show an interrupt of unknown cause straight after an exception");
     }
     if (!step.writes.empty()) interrupt_writes_("rvfi has no place for what an interrupt writes");
   }
@@ -337,8 +344,8 @@ class RowsWriter final : public trace::Sink {
 
   Warn warn_;
   WarnOnce unmarked_gap_{warn_}, loose_access_{warn_}, unplaced_{warn_}, lost_interrupt_{warn_},
-      interrupt_writes_{warn_}, wide_cause_{warn_}, lost_tval_{warn_}, unsized_{warn_},
-      numbered_{warn_}, wide_mode_{warn_}, lost_csr_{warn_};
+      hidden_interrupt_{warn_}, interrupt_writes_{warn_}, wide_cause_{warn_}, lost_tval_{warn_},
+      unsized_{warn_}, numbered_{warn_}, wide_mode_{warn_}, lost_csr_{warn_};
 };
 
 }  // namespace

@@ -310,6 +310,20 @@ TEST(Rvfi, TheWriterNamesACsrThatHasNoColumn) {
               Contains(HasSubstr("mie has no column")));
 }
 
+TEST(Rvfi, TheWriterSaysWhichInterruptsItCannotShow) {
+  MemorySink file;
+  std::vector<std::string> messages;
+  const auto writer =
+      rvfi::make_writer(file, {.fields = jobs::rvfi_fields},
+                        [&](const std::string& message) { messages.push_back(message); });
+  const trace::Step interrupt{.pc = 4, .trap = trace::Trap{.interrupt = true}};
+  writer->take(trace::Step{.pc = 0, .trap = trace::Trap{.cause = 2}, .order = 0});
+  writer->take(interrupt);
+  writer->take(interrupt);
+  EXPECT_THAT(messages, ElementsAre(HasSubstr("straight after an exception"),
+                                    HasSubstr("runs no instruction")));
+}
+
 TEST(Rvfi, TheWriterRefusesASecondHart) {
   MemorySink file;
   const auto writer =
