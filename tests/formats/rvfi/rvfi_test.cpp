@@ -192,6 +192,19 @@ TEST(Rvfi, AMalformedRowIsAGapAndReadingGoesOn) {
                   HasSubstr("gap 7: rvfi_rd_wdata has more than 32 bits"), "14 x1=2"));
 }
 
+TEST(Rvfi, APaddedTableThatIsCutInItsLastCellEndsInAGap) {
+  std::string rows;
+  for (int row = 0; row < 20; ++row) rows += "00000013,80000000\n";
+  EXPECT_EQ(rvfi_events("insn pc_rdata", rows + "00000013,80000004").back(), "80000004");
+  EXPECT_EQ(rvfi_events("insn pc_rdata", rows + "00000013,8000").back(),
+            "gap 22: column 2: the file ends within it");
+}
+
+TEST(Rvfi, ATableThatLacksARequiredColumnIsToldSo) {
+  EXPECT_TRUE(fails([] { told(rvfi_table("pc_rdata rd_addr rd_wdata", "0,0,0\n")); },
+                    ErrorCode::bad_file, "rvfi_insn"));
+}
+
 TEST(Rvfi, ARepeatedColumnOrABadSettingIsRefused) {
   EXPECT_TRUE(fails([] { told(rvfi_table("pc_rdata insn mode mode", "")); }, ErrorCode::bad_file,
                     "columns 3 and 4"));
@@ -295,6 +308,20 @@ TEST(Rvfi, TheWriterNamesACsrThatHasNoColumn) {
   EXPECT_THAT(converted(table, "rvfi").messages, IsEmpty());
   EXPECT_THAT(converted(table, "rvfi", {.settings = {"csrs=mepc,0x7c0"}}).messages,
               Contains(HasSubstr("mie has no column")));
+}
+
+TEST(Rvfi, TheWriterSaysWhichInterruptsItCannotShow) {
+  MemorySink file;
+  std::vector<std::string> messages;
+  const auto writer =
+      rvfi::make_writer(file, {.fields = jobs::rvfi_fields},
+                        [&](const std::string& message) { messages.push_back(message); });
+  const trace::Step interrupt{.pc = 4, .trap = trace::Trap{.interrupt = true}};
+  writer->take(trace::Step{.pc = 0, .trap = trace::Trap{.cause = 2}, .order = 0});
+  writer->take(interrupt);
+  writer->take(interrupt);
+  EXPECT_THAT(messages, ElementsAre(HasSubstr("straight after an exception"),
+                                    HasSubstr("runs no instruction")));
 }
 
 TEST(Rvfi, TheWriterRefusesASecondHart) {
