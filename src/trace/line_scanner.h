@@ -24,6 +24,9 @@ class LineScanner {
   [[nodiscard]] std::string_view rest() const { return {at_, left()}; }
   void advance(size_t size) { at_ += size; }
 
+  /// To where `rest` once started.
+  void return_to(const char* place) { at_ = place; }
+
   void skip_blanks() {
     while (at_ != end_ && is_blank(*at_)) ++at_;
   }
@@ -64,25 +67,24 @@ class LineScanner {
 
   /// Hexadecimal of at most 16 digits, all known, with or without "0x". Returns the number of
   /// digits, or 0 if it fails.
-  unsigned hex(uint64_t& number) {
+  [[gnu::always_inline]] unsigned hex(uint64_t& number) {
     const char* first = after_prefix();
-    const char* next = first;
     uint64_t sum = 0;
-    for (uint32_t eight = 0; end_ - next >= 8 && eight_digits(next, eight);) {
-      sum = sum << 32 | eight;
-      next += 8;
-      if (next == end_ || *next == ' ') break;
+    unsigned digits = leading_digits(eight_bytes(first), sum);
+    char next = letter_at(first + digits);
+    if (next > ')' && digits == 8) {  // a space or a bracket ends most numbers
+      digits += leading_digits(eight_bytes(first + 8), sum);
+      next = letter_at(first + digits);
     }
-    for (; next != end_ && digit_of(*next) < 16; ++next) sum = sum << 4 | digit_of(*next);
-    if (next == first || next - first > 16 || (next != end_ && is_unknown(*next))) return 0;
-    at_ = next;
+    if (digits == 0 || (next > ')' && (digit_of(next) < 16 || is_unknown(next)))) return 0;
+    at_ = first + digits;
     number = sum;
-    return static_cast<unsigned>(next - first);
+    return digits;
   }
 
   /// The same of any width up to 65,536 bits, where `x` and `z` are unknown digits. The words above
   /// the lowest are appended to `upper`.
-  unsigned value(Value& low, std::vector<Value>& upper) {
+  [[gnu::always_inline]] unsigned value(Value& low, std::vector<Value>& upper) {
     low.known = ~uint64_t{0};
     const unsigned digits = hex(low.bits);
     return digits != 0 ? digits : unusual_value(low, upper);
@@ -107,20 +109,43 @@ class LineScanner {
     return (code | 0x20) - 'a' < 6 ? (code | 0x20) - 'a' + 10 : 16;
   }
 
-  /// `digit_of` for eight bytes at once. Adding to a byte below 0x80 compares it, in its top bit.
-  static bool eight_digits(const char* text, uint32_t& number) {
+  /// `digit_of` for eight bytes at once: appends the digits that they start with to `sum`, and
+  /// returns how many. Adding to a byte below 0x80 compares it, in its top bit.
+  [[gnu::always_inline]] static unsigned leading_digits(uint64_t bytes, uint64_t& sum) {
     constexpr uint64_t each = 0x0101010101010101;
-    const auto bytes = load<uint64_t>(reinterpret_cast<const uint8_t*>(text));
+    if (bytes == each * '0') {
+      sum <<= 32;
+      return 8;
+    }
     const uint64_t lower = bytes | each * 0x20;
     const uint64_t digits = (bytes + each * (0x80 - '0')) & ~(bytes + each * (0x7f - '9'));
     const uint64_t letters = (lower + each * (0x80 - 'a')) & ~(lower + each * (0x7f - 'f'));
-    if (((digits | letters) & ~bytes & each * 0x80) != each * 0x80) return false;
-    uint64_t packed = __builtin_bswap64((bytes & each * 15) + (bytes >> 6 & each) * 9);
+    const uint64_t others = (~(digits | letters) | bytes) & each * 0x80;
+    uint64_t packed =
+        __builtin_bswap64(((bytes & each * 15) + (bytes >> 6 & each) * 9) & each * 15);
     packed = (packed | packed >> 4) & 0x00ff00ff00ff00ff;
     packed = (packed | packed >> 8) & 0x0000ffff0000ffff;
-    number = static_cast<uint32_t>(packed | packed >> 16);
-    return true;
+    packed = (packed | packed >> 16) & 0xffffffff;
+    // A branch, and not arithmetic, lets the processor start on the next word at once.
+    if (others == 0) {
+      sum = sum << 32 | packed;
+      return 8;
+    }
+    const unsigned count = static_cast<unsigned>(std::countr_zero(others)) / 8;
+    sum = sum << 4 * count | packed >> (32 - 4 * count);
+    return count;
   }
+
+  /// Those past the end of the line are 0.
+  [[nodiscard, gnu::always_inline]] uint64_t eight_bytes(const char* first) const {
+    if (end_ - first >= 8) return load<uint64_t>(reinterpret_cast<const uint8_t*>(first));
+    uint64_t bytes = 0;
+    for (const char* next = end_; next != first;)
+      bytes = bytes << 8 | static_cast<uint8_t>(*--next);
+    return bytes;
+  }
+
+  [[nodiscard]] char letter_at(const char* place) const { return place != end_ ? *place : '\n'; }
 
   [[nodiscard]] size_t left() const { return static_cast<size_t>(end_ - at_); }
 

@@ -29,13 +29,12 @@ class ElementReader {
       tokens_ = Tokens(text_ = *text);
       if (!tokens_.more() && !tokens_.is_continued()) continue;
       Key first = Key::unknown;
-      if (Tokens probe = tokens_; probe.more()) {
-        first = key_named(probe.word());
-        if (first == Key::unknown && !holds_retirement(probe)) {
+      if (!tokens_.is_continued() && (first = key_named(tokens_.word())) == Key::unknown) {
+        if (!holds_retirement(tokens_)) {
           lines_.skip(*text);
           continue;
         }
-        if (first != Key::unknown) tokens_ = probe;
+        tokens_ = Tokens(text_);
       }
       used_ = 0;
       next_index_ = 0;
@@ -67,9 +66,11 @@ class ElementReader {
   }
 
   /// Whether the logical line has another token.
-  bool more() { return tokens_.more() || (tokens_.is_continued() && more_on_later_line()); }
+  [[gnu::always_inline]] bool more() {
+    return tokens_.more() || (tokens_.is_continued() && more_on_later_line());
+  }
 
-  bool more_on_later_line() {
+  [[gnu::noinline]] bool more_on_later_line() {
     while (const std::optional<std::string_view> text = lines_.next()) {
       tokens_ = Tokens(text_ = *text);
       if (tokens_.more()) return true;
@@ -80,7 +81,7 @@ class ElementReader {
     return false;
   }
 
-  bool fail(std::string_view what) {
+  [[gnu::cold]] bool fail(std::string_view what) {
     fault_ = ends_early_ ? "column 1: the file ends after a backslash" : tokens_.expected(what);
     return false;
   }
@@ -101,6 +102,11 @@ class ElementReader {
   /// A value of 64 bits at most, which may be padded to any width.
   bool narrow(trace::Value& value, std::string_view what) {
     if (!more()) return fail(what);
+    value.known = UINT64_MAX;
+    return tokens_.hex(value.bits) || padded_or_partial(value, what);
+  }
+
+  [[gnu::noinline]] bool padded_or_partial(trace::Value& value, std::string_view what) {
     const Tokens start = tokens_;
     spare_.clear();
     if (tokens_.value(value, spare_) &&
@@ -131,14 +137,13 @@ class ElementReader {
     if (key != Key::unknown && !read_element(key)) return false;
     for (size_t count = 0; more(); ++count) {
       if (count == most_elements || used_ == most_slots) return fail("the end of so long an event");
-      const Tokens start = tokens_;
       std::string_view name;
       if (!word(name)) return false;
       key = key_named(name);
       if (key != Key::unknown) {
         if (!read_element(key)) return false;
       } else if (!skip_unknown(name)) {
-        tokens_ = start;
+        tokens_.put_back(name);
         return fail("an element's key");
       }
     }

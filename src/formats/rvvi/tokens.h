@@ -11,7 +11,9 @@ class Tokens {
   explicit Tokens(std::string_view line = {}) : scan_(line) {}
 
   /// Passes blanks and comments. False at the end of the line, or at the backslash before it.
-  bool more() {
+  [[gnu::always_inline]] bool more() {
+    scan_.take(' ');
+    if (scan_.peek() > '\'' && scan_.peek() != '\\') return true;
     scan_.skip_blanks();
     const char next = scan_.peek();
     return next == '\'' || next == '\\' ? more_after_marks() : !scan_.at_end();
@@ -33,6 +35,8 @@ class Tokens {
     return {rest.data(), size};
   }
 
+  void put_back(std::string_view word) { scan_.return_to(word.data()); }
+
   bool decimal(uint64_t& number, uint64_t most = UINT64_MAX) {
     return whole([&] { return scan_.decimal(number, most); }) ||
            (scan_.rest().starts_with("0x") && hex(number, most));
@@ -50,19 +54,19 @@ class Tokens {
 
  private:
   static constexpr bool ends_token(char letter) {
-    return letter == ' ' || letter == '\t' || letter == '\r' || letter == '\n' || letter == '\'' ||
-           letter == '\\';
+    if (letter > '\'') return letter == '\\';
+    return letter == ' ' || letter == '\t' || letter == '\r' || letter == '\n' || letter == '\'';
   }
 
   template <class Scan>
   bool whole(Scan scan) {
-    const trace::LineScanner start = scan_;
+    const char* start = scan_.rest().data();
     if (scan() && ends_token(scan_.peek())) return true;
-    scan_ = start;
+    scan_.return_to(start);
     return false;
   }
 
-  bool more_after_marks() {
+  [[gnu::noinline]] bool more_after_marks() {
     while (scan_.peek() == '\'') {
       const size_t close = scan_.rest().find('\'', 1);
       if (close == std::string_view::npos) return true;

@@ -9,7 +9,7 @@ namespace hartline::rvvi {
 namespace {
 
 constexpr unsigned sepc = 0x141, scause = 0x142, stval = 0x143;
-constexpr unsigned mepc = 0x341, mcause = 0x342, mtval = 0x343;
+constexpr unsigned mstatus = 0x300, mepc = 0x341, mcause = 0x342, mtval = 0x343;
 
 std::optional<uint64_t> if_known(const trace::Value& value) {
   return value.known == UINT64_MAX ? std::optional(value.bits) : std::nullopt;
@@ -144,18 +144,15 @@ trace::Trap SlotSender::trap_of(const Slot& slot, const Hart& hart) const {
       return write.file == trace::RegisterFile::csr && write.index >= first && write.index <= last;
     });
   };
-  const TrapRegisters* registers = nullptr;
-  if (writes_any(mepc, mtval)) {
-    registers = &hart.machine;
-  } else if (writes_any(sepc, stval)) {
-    registers = &hart.supervisor;
-  } else if (writes_any(0x300, 0x300) && (slot.latched.mode == 3 || !hart.supervisor.cause)) {
-    registers = &hart.machine;
-  }
-  if (registers == nullptr || !registers->cause) return {};
+  const bool to_supervisor = writes_any(sepc, stval) && !writes_any(mepc, mtval);
+  const bool to_machine =
+      writes_any(mepc, mtval) ||
+      (writes_any(mstatus, mstatus) && (slot.latched.mode == 3 || !hart.supervisor.cause));
+  const TrapRegisters& registers = to_supervisor ? hart.supervisor : hart.machine;
+  if (!(to_supervisor || to_machine) || !registers.cause) return {};
   // A CLIC keeps more state between the code and the interrupt bit.
-  const bool interrupt = bit(*registers->cause, xlen_ - 1);
-  return {*registers->cause & low_mask(12), interrupt, interrupt ? std::nullopt : registers->tval};
+  const bool interrupt = bit(*registers.cause, xlen_ - 1);
+  return {*registers.cause & low_mask(12), interrupt, interrupt ? std::nullopt : registers.tval};
 }
 
 /// `MEM` does not say which way the data went, but the instruction does.

@@ -167,7 +167,12 @@ class ElementWriter final : public trace::Sink {
     ++hart.order;
 
     const isa::Instruction* instruction = step.instruction ? &*step.instruction : nullptr;
-    if (!step.trap) instruction = &instructions_.of(step, step.pc.value_or(0));
+    if (!step.trap && (options_.source.fields & trace::has_instruction) == 0) {
+      instruction = &instructions_.of(step, step.pc.value_or(0));
+    }
+    if (instruction == nullptr && !step.trap) {
+      instruction = instructions_.at(step.space, step.pc.value_or(0));
+    }
     key(step.trap ? "TRAP" : "RET");
     hex(step.pc.value_or(0), word_digits_);
     hex(instruction != nullptr ? instruction->bits : 0,

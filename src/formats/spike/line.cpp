@@ -12,7 +12,7 @@ bool Line::fail(const LineScanner& scan, std::string_view what) {
   return false;
 }
 
-inline bool Line::parse_instruction(LineScanner& scan) {
+[[gnu::always_inline]] inline bool Line::parse_instruction(LineScanner& scan) {
   pc_digits = scan.hex(pc);
   if (pc_digits == 0) return fail(scan, "a pc");
   scan.skip_blanks();
@@ -20,7 +20,7 @@ inline bool Line::parse_instruction(LineScanner& scan) {
   return scan.take(')') || fail(scan, "')'");
 }
 
-inline bool Line::parse_write(LineScanner& scan, RegisterFile file) {
+[[gnu::always_inline]] inline bool Line::parse_write(LineScanner& scan, RegisterFile file) {
   scan.advance(1);
   scan.skip_blanks();  // older versions pad the number
   uint64_t index = 0;
@@ -87,7 +87,7 @@ bool Line::parse_vector_setting(LineScanner& scan) {
   return true;
 }
 
-inline LineKind Line::parse_commit(LineScanner& scan) {
+[[gnu::always_inline]] inline LineKind Line::parse_commit(LineScanner& scan) {
   writes.clear();
   accesses.clear();
   attributes.clear();
@@ -167,14 +167,17 @@ LineKind Line::parse(std::string_view text) {
     scan.skip_blanks();
     if (scan.at_end()) return LineKind::nothing;
     // Console output with no end to its line runs into the next record.
-    if (const size_t start = scan.rest().find("core "); start != std::string_view::npos) {
+    if (const size_t start = scan.rest().find("core"); start != std::string_view::npos) {
       const std::string_view whole = scan.rest();
       LineScanner prefix = scan;
-      prefix.advance(start + 5);
+      prefix.advance(start + 4);
       prefix.skip_blanks();
       prefix.take("INTERRUPT ");  // CVA6 marks the first instruction of a handler
       uint64_t id = 0;
-      if (prefix.decimal(id, UINT32_MAX) && prefix.take(':')) {
+      // Spike pads the number, which tells its lines from a program's own "core 0: ready".
+      if (prefix.decimal(id, UINT32_MAX) && prefix.take(':') &&
+          (whole.size() - prefix.rest().size() - start >= 9 ||
+           prefix.rest().find(" (0") != std::string_view::npos)) {
         hart = static_cast<uint32_t>(id);
         scan = prefix;
         foreign_prefix = text.substr(0, text.size() - whole.size() + start);

@@ -130,6 +130,11 @@ TEST(Rvvi, WritesHartIssueAndOrderOnlyWhereTheyCannotBePredicted) {
   EXPECT_THAT(converted(body, "rvvi").text, testing::EndsWith("\n" + body));
 }
 
+TEST(Rvvi, LeavesUnknownInstructionBitsUnknown) {
+  EXPECT_THAT(rvvi_events(converted("RET 0 13\nRET 4 xxxxxxxx\n", "rvvi").text),
+              ElementsAre("h0 - 0 13 #0/0", "h0 - 4 - #1/0"));
+}
+
 TEST(Rvvi, KeepsAnAnnotationFromBecomingAnElement) {
   MemorySink output;
   const auto writer = rvvi::make_writer(output, {}, [](const std::string&) {});

@@ -129,6 +129,13 @@ TEST(SpikeLog, MarksDamageAndCountsConsoleOutput) {
   EXPECT_THAT(log.warnings, ElementsAre(HasSubstr("'bbl loader', which is no record, and 1 more")));
 }
 
+TEST(SpikeLog, TellsAHartsPrefixFromConsoleOutputThatLooksLikeOne) {
+  const Recording log =
+      recorded(spike::read, "core 0: ready\ncore1024: 3 0x80000000 (0x0001)\n", 32);
+  EXPECT_THAT(log.events, ElementsAre("h1024 M 80000000 1"));
+  EXPECT_THAT(log.warnings, ElementsAre(HasSubstr("'core 0: ready'")));
+}
+
 TEST(SpikeLog, ReadsBackTheRandomStepsThatItWrote) {
   for (const unsigned xlen : {32U, 64U}) {
     for (const bool instructions : {false, true}) {
