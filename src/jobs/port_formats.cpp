@@ -295,8 +295,9 @@ std::unique_ptr<trace::Sink> create_bluespec(const Destination& to) {
 
 std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
   trace::Description description = to.reader.description();
-  if (!description.xlen &&
-      (description.fields & trace::has_instruction) + to.reader.program().images().size() > 0) {
+  const bool decodes =
+      (description.fields & trace::has_instruction) != 0 || !to.reader.program().images().empty();
+  if (!description.xlen && decodes) {
     description.xlen = to.reader.program().xlen();
   }
   return jsonl::make_writer(to.file, {description, PortKeys(to.trace, to.options).flag("places")});

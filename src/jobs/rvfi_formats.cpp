@@ -12,6 +12,7 @@
 #include "formats/rvfi/writer.h"
 #include "formats/vcd/reader.h"
 #include "jobs/parameters.h"
+#include "jobs/port_formats.h"
 #include "jobs/programs.h"
 
 namespace hartline::jobs {
@@ -192,11 +193,7 @@ class VcdFile final : public CoreTraceReader {
   ReadSummary read(trace::Sink& sink) override {
     if (is_rvfi())
       return {file_.read_rvfi(rvfi_options(file_.ports()), space(), sink, messages_), {}};
-    trace::PicoAddresses addresses;
-    addresses.reset_pc =
-        bounded_setting(options_, "reset-pc", 0, UINT32_MAX).value_or(addresses.reset_pc);
-    addresses.irq_pc =
-        bounded_setting(options_, "irq-pc", 0, UINT32_MAX).value_or(addresses.irq_pc);
+    const trace::PicoAddresses addresses = pico_addresses(options_, *program_);
     return {file_.read_picorv32(program_->space(), addresses, sink, messages_), {}};
   }
 

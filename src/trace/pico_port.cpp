@@ -156,6 +156,12 @@ class PicoPort::Walk {
     return block != nullptr ? &block->front() : nullptr;
   }
 
+  PicoKind remembered_kind(const Placed& instruction) {
+    auto& [known, kind] = kinds_[instruction.pc / 2 % kinds_.size()];
+    if (std::exchange(known, &instruction) != &instruction) kind = pico_kind(instruction);
+    return kind;
+  }
+
   bool waits_at(uint64_t pc) {
     const Placed* instruction = at(pc);
     return instruction != nullptr && pico_kind(*instruction) == PicoKind::waitirq;
@@ -272,7 +278,7 @@ class PicoPort::Walk {
                                 pc_.value_or(0)),
                     GapReason::no_image);
       }
-      kind = pico_kind(*instruction);
+      kind = remembered_kind(*instruction);
       if (kind == PicoKind::waitirq) retire_wait(word);
     }
     if (instruction == nullptr) return;
@@ -302,9 +308,11 @@ class PicoPort::Walk {
 
   void retire(const Placed& instruction, PicoKind kind, const PicoWord& word) {
     Step& step = begin(&instruction, word);
-    step.next_pc = has_flag(word, PicoWord::branch)
-                       ? known_payload(word)
-                       : isa::address_after(instruction, instruction.pc);
+    if (!has_flag(word, PicoWord::branch)) {
+      step.next_pc = (instruction.pc + instruction.length) & pico_payload;
+    } else if (const std::optional<uint64_t> target = known_payload(word)) {
+      step.next_pc = *target;
+    }
     const bool custom = instruction.base == nullptr;
     const auto rd = static_cast<uint16_t>(custom ? field(instruction.bits, 11, 7) : instruction.rd);
     const auto place = [&](std::span<const Register>& list, uint32_t index, Value value) {
@@ -372,7 +380,9 @@ class PicoPort::Walk {
 
   Step& begin(const Placed* instruction, const PicoWord& word) {
     Step& step = std::get<Step>(event_);
-    step.pc = pc_;
+    // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
+    step.pc.reset();
+    if (pc_) step.pc = *pc_;
     step.instruction.reset();
     if (instruction != nullptr) step.instruction = *instruction;
     step.length = instruction != nullptr ? instruction->length : 0;
@@ -383,7 +393,8 @@ class PicoPort::Walk {
     step.attributes = {};
     step.line = word.line;
     step.offset = word.offset;
-    step.time = word.time;
+    step.time.reset();
+    if (word.time) step.time = *word.time;
     return step;
   }
 
@@ -410,6 +421,7 @@ class PicoPort::Walk {
   }
 
   program::BlockFinder blocks_;
+  std::array<std::pair<const Placed*, PicoKind>, 4096> kinds_{};
   PicoAddresses addresses_;
   Sink& sink_;
   const Messages& messages_;

@@ -86,6 +86,9 @@ TEST(CoreFile, ABadValueGetsItsLineAndWhatIsWanted) {
   EXPECT_TRUE(is_refused("[[rom]]\naddress = -4", "my.toml:2: address takes a number"));
   EXPECT_TRUE(is_refused("[[rom]]\nwords = [0x100000000]", "from 0 to 0xffffffff"));
   EXPECT_TRUE(is_refused("[[rom]]\nxlen = 16", "my.toml:2: xlen must be 32 or 64"));
+  EXPECT_TRUE(is_refused("reset-pc = 3", "my.toml:1: reset-pc must be even"));
+  EXPECT_TRUE(is_refused("flen = 34", "my.toml:1: flen must be 0, 32 or 64"));
+  EXPECT_TRUE(is_refused("mlen = 0", "my.toml:1: mlen must be 32, 34 or 64"));
   EXPECT_TRUE(is_refused("isa = rv32i", "my.toml:1: not valid TOML"));
 }
 

@@ -39,7 +39,7 @@ void Shadow::store_csr(unsigned address, const Value& value) {
 }
 
 /// A write is sent under one address, and changes what the register's other names read.
-void Shadow::set_csr(unsigned address, const Value& value) {
+void Shadow::set_csr(unsigned address, Value value) {
   store_csr(address, value);
   if (address == fcsr) {
     store_csr(fflags, bits_of(value, 0, 5));

@@ -16,7 +16,7 @@ class Shadow {
  public:
   [[nodiscard]] const trace::Value& operator[](unsigned address) const { return values_[address]; }
 
-  void set(unsigned address, const trace::Value& value) {
+  void set(unsigned address, trace::Value value) {
     if (address < first_x_address) return set_csr(address, value);
     values_[address] = value;
   }
@@ -29,7 +29,7 @@ class Shadow {
  private:
   static constexpr unsigned satp = 0x180;
 
-  void set_csr(unsigned address, const trace::Value& value);
+  void set_csr(unsigned address, trace::Value value);
   void store_csr(unsigned address, const trace::Value& value);
 
   std::vector<trace::Value> values_ = std::vector<trace::Value>(register_address_count);

@@ -54,9 +54,14 @@ class Grammar {
 
   /// Returns the item's end, or null if it breaks a rule, which `fault` then names.
   template <class Visitor>
-  [[gnu::always_inline]] const uint8_t* read(const uint8_t* item, Visitor& visitor) {
+  const uint8_t* read(const uint8_t* item, Visitor& visitor) {
+    return read(static_cast<Op>(*item), item, visitor);
+  }
+
+  /// The same for a caller that knows the opcode, and so is spared the choice.
+  template <class Visitor>
+  [[gnu::always_inline]] const uint8_t* read(Op op, const uint8_t* item, Visitor& visitor) {
     const uint8_t request = std::exchange(request_, no_request);
-    const auto op = static_cast<Op>(*item);
     switch (op) {
       case Op::begin_group:
         if ((open_ || held_ != 0) && !close(visitor, true)) return nullptr;
@@ -80,7 +85,7 @@ class Grammar {
       }
       case Op::full_register:
       case Op::add_to_register:
-      case Op::or_into_register: return read_register(item, visitor);
+      case Op::or_into_register: return read_register(op, item, visitor);
       case Op::additional_state: return read_state(item, visitor);
       case Op::memory_request: return read_request(item, visitor);
       case Op::memory_response: return read_response(item, request, visitor);
@@ -144,13 +149,14 @@ class Grammar {
   }
 
   template <class Visitor>
-  [[gnu::always_inline]] const uint8_t* read_register(const uint8_t* item, Visitor& visitor) {
+  [[gnu::always_inline]] const uint8_t* read_register(Op op, const uint8_t* item,
+                                                      Visitor& visitor) {
     const unsigned address = load<uint16_t>(item + 1);
     const unsigned bytes = register_bytes(address, widths_);
     if (bytes == 0) return refuse("no such register");
     if (!add_to_list(holds_register)) return refuse("more than 65,536 items in one group");
-    if (static_cast<Op>(*item) != Op::full_register) {
-      visitor.incremental_register(static_cast<Op>(*item), address, item[3]);
+    if (op != Op::full_register) {
+      visitor.incremental_register(op, address, item[3]);
       return item + 4;
     }
     visitor.full_register(address, number(item + 3, bytes));

@@ -118,13 +118,11 @@ class GroupReader : public ItemVisitor {
   /// State initialisation may be of any length, so it is passed on in parts.
   static constexpr size_t part_size = 4096;
 
-  void write(unsigned address, const trace::Value& value) {
+  [[gnu::always_inline]] void write(unsigned address, const trace::Value& value) {
     if (write_count_ == writes_.size()) [[unlikely]]
       make_room();
-    if (address == first_x_address) [[unlikely]] {
-      if (value.bits != 0) attributes_.push_back({"x0", value});
-      return;
-    }
+    if (address == first_x_address) [[unlikely]]
+      return write_x0(value);
     shadow_.set(address, value);
     writes_csr_ |= address < first_x_address;
     trace::Register& entry = writes_[write_count_++];
@@ -134,7 +132,11 @@ class GroupReader : public ItemVisitor {
     entry.place = offset_;
   }
 
-  void make_room() {
+  [[gnu::noinline]] void write_x0(trace::Value value) {
+    if (value.bits != 0) attributes_.push_back({"x0", value});
+  }
+
+  [[gnu::noinline]] void make_room() {
     if (in_parts_) return end_part();
     writes_.resize(2 * writes_.size());
   }
@@ -158,6 +160,11 @@ class GroupReader : public ItemVisitor {
   [[nodiscard]] std::optional<uint64_t> given(uint32_t held, State state) const {
     if ((held & holds(state)) == 0) return std::nullopt;
     return states_[static_cast<size_t>(state)];
+  }
+
+  void copy_given(uint32_t held, State state, std::optional<uint64_t>& to) const {
+    to.reset();
+    if ((held & holds(state)) != 0) to = states_[static_cast<size_t>(state)];
   }
 
   [[nodiscard]] std::optional<isa::Privilege> given_privilege(uint32_t held) const {
@@ -270,8 +277,10 @@ class GroupReader : public ItemVisitor {
     }
   }
 
-  void begin_step(uint32_t held) {
-    step_.pc = pc_;
+  [[gnu::always_inline]] void begin_step(uint32_t held) {
+    // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
+    step_.pc.reset();
+    if (pc_) step_.pc = *pc_;
     if ((held & holds_instruction) != 0) {
       step_.instruction = instructions_.decode(bits_);
       step_.length = length_;
@@ -284,7 +293,7 @@ class GroupReader : public ItemVisitor {
     step_.offset = group_offset_;
   }
 
-  void finish_step(uint32_t held) {
+  [[gnu::always_inline]] void finish_step(uint32_t held) {
     if ((held & holds(State::pc)) != 0) {
       const uint64_t next = states_[static_cast<size_t>(State::pc)];
       step_.next_pc = next;
@@ -306,7 +315,7 @@ class GroupReader : public ItemVisitor {
   }
 
   /// A partial trace may leave the pc out.
-  void infer_next_pc() {
+  [[gnu::noinline]] void infer_next_pc() {
     const bool follows = pc_ && !step_.trap && step_.instruction;
     if (follows && step_.instruction->flow == isa::Flow::sequential) {
       pc_ = (*pc_ + length_) & xlen_mask_;
@@ -341,8 +350,8 @@ class GroupReader : public ItemVisitor {
     access.size = use.size;
     access.data = access.operand = {};
     access.error = false;
-    access.physical_address = given(held, State::physical_address);
-    access.address = given(held, State::effective_address);
+    copy_given(held, State::physical_address, access.physical_address);
+    copy_given(held, State::effective_address, access.address);
     access.place = places_[static_cast<size_t>(access.address ? State::effective_address
                                                               : State::physical_address)];
     if (!access.address && !shadow_.translates()) access.address = access.physical_address;

@@ -76,11 +76,26 @@ uint64_t read_stream(ByteSource& source, const Widths& widths, Visitor& visitor)
     const uint8_t* const first = at;
     const uint64_t first_offset = window.offset_of(at);
     const uint8_t* next = at;
-    while (next != nullptr && next < safe_end) {
+    const auto has_next = [&] { return next != nullptr && next < safe_end; };
+    const auto take = [&](Op op) __attribute__((always_inline)) {
+      if (!has_next() || static_cast<Op>(*next) != op) return;
       at = next;
       visitor.at(first_offset + static_cast<uint64_t>(at - first), at);
-      next = grammar.read(at, visitor);
+      next = grammar.read(op, at, visitor);
       visitor.passed(next);
+    };
+    while (has_next()) {
+      // Asking for items in their usual order is much easier to predict than one choice among all.
+      const uint8_t* const before = next;
+      take(Op::begin_group);
+      take(Op::additional_state);
+      take(Op::increment_pc);
+      take(Op::instruction16);
+      take(Op::instruction32);
+      take(Op::full_register);
+      take(Op::additional_state);
+      take(Op::end_group);
+      if (next == before) take(static_cast<Op>(*next));
     }
     if (next != nullptr && next <= window.end()) {
       at = next;

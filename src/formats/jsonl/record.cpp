@@ -4,10 +4,12 @@
 #include <simdjson.h>
 
 #include <charconv>
+#include <cmath>
 #include <map>
 
 #include "base/hex_digits.h"
 #include "base/line_reader.h"
+#include "base/text.h"
 #include "formats/jsonl/names.h"
 
 namespace hartline::jsonl {
@@ -19,6 +21,7 @@ using trace::RegisterFile;
 /// Thrown and caught within the parser.
 struct BadValue {
   std::string_view expected;
+  std::span<const std::string_view> choices = {};
 };
 
 constexpr auto kind_names = std::to_array<std::string_view>(
@@ -42,7 +45,7 @@ simdjson::dom::object object_of(Element element) {
 template <class Enum, size_t Size>
 Enum choice_of(Element element, const std::array<std::string_view, Size>& names) {
   const auto found = std::find(names.begin(), names.end(), text_of(element));
-  if (found == names.end()) throw BadValue{"one of the names in docs/formats/jsonl.md"};
+  if (found == names.end()) throw BadValue{"one of ", names};
   return static_cast<Enum>(found - names.begin());
 }
 
@@ -58,8 +61,13 @@ uint64_t number_of(Element element, uint64_t most = UINT64_MAX) {
     const HexDigits digits = parse_hex_digits(hex_digits_in(element.get_string().value_unsafe()));
     if (!digits.valid || digits.unknown != 0) throw BadValue{expected};
     number = digits.bits;
+  } else if (element.is_uint64()) {
+    number = element.get_uint64().value_unsafe();
   } else {
-    number = as<uint64_t>(element, expected);
+    // Table libraries write 4.0 for 4 in a column that has holes.
+    const auto real = as<double>(element, expected);
+    if (real < 0 || real >= 0x1p53 || real != std::floor(real)) throw BadValue{expected};
+    number = static_cast<uint64_t>(real);
   }
   if (number > most) throw BadValue{expected};
   return number;
@@ -172,8 +180,8 @@ class RecordParser::Keys {
     } catch (const BadValue& bad) {
       const size_t column = line.find(fmt::format("\"{}\"", key_));
       fault =
-          fmt::format("column {}: {} takes {}", column != std::string_view::npos ? column + 1 : 1,
-                      excerpt(key_), bad.expected);
+          fmt::format("column {}: {} takes {}{}", column != std::string_view::npos ? column + 1 : 1,
+                      excerpt(key_), bad.expected, join(bad.choices, ", "));
       return nullptr;
     }
     complete();

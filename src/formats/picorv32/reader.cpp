@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/bits.h"
+#include "base/eight_digits.h"
 #include "base/hex_digits.h"
 #include "base/text.h"
 #include "trace/text_trace.h"
@@ -48,12 +49,23 @@ uint64_t read(ByteSource& source, const std::string& name, const program::Addres
               trace::PicoAddresses addresses, trace::Sink& sink, const trace::Messages& messages) {
   LineReader lines(source, name);
   trace::PicoPort port(space, addresses, sink, messages);
-  while (const std::optional<std::string_view> line = lines.next()) {
-    const std::string_view text = line->size() == word_digits ? *line : without_prefix(trim(*line));
+  while (const char* start = lines.peek()) {
+    if (lines.whole_end() - start > ptrdiff_t{word_digits} && start[word_digits] == '\n') {
+      const uint64_t flags = hex_digit_of(*start);
+      const uint64_t payload = eight_characters(start + 1);
+      if (flags < 16 && leading_hex_digits(payload) == 8) {
+        lines.pass(start + word_digits);
+        port.take({trace::Value::of(flags << 32 | hex_digits_value(payload)), lines.number(),
+                   lines.offset()});
+        continue;
+      }
+    }
+    const std::string_view line = lines.next().value_or("");
+    const std::string_view text = without_prefix(trim(line));
     if (const std::optional<trace::Value> word = parse_word(text)) {
       port.take({*word, lines.number(), lines.offset()});
     } else if (resembles_hex_number(trim(text))) {
-      const size_t column = static_cast<size_t>(text.data() - line->data()) +
+      const size_t column = static_cast<size_t>(text.data() - line.data()) +
                             std::min(first_non_digit(text), word_digits) + 1;
       port.lose(trace::gap_at(
           lines, trace::GapReason::damaged,

@@ -5,7 +5,7 @@
 #include "formats/bluespec/writer.h"
 #include "formats/ports/port_samples.h"
 #include "support/assembled.h"
-#include "support/process.h"
+#include "support/samples.h"
 
 namespace hartline::test {
 namespace {
@@ -301,6 +301,14 @@ TEST(BluespecWriter, RandomStepsAreReadBackInEitherFormAndAtEveryWidth) {
       sizes.push_back(bytes.size());
     }
     EXPECT_LT(sizes[1], sizes[0]);
+  }
+}
+
+TEST(BluespecWriter, CarriesAnETraceWithTrapsToSpikesPathInEitherForm) {
+  for (const std::string form : {"incremental=false", "incremental=true"}) {
+    const Result written =
+        run_hartline(Words{"decode", "--to", "bluespec", "--set", form} + sample("kernel64"));
+    EXPECT_TRUE(same_lines(converted(written.out, "pcs").text, sample_truth("kernel64")));
   }
 }
 

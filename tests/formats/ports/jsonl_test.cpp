@@ -124,7 +124,7 @@ TEST(Jsonl, RandomStepsAreValidJsonAndAreReadBackFieldForField) {
 
 TEST(Jsonl, AScriptMayGiveOnlyTheKeysThatItHasAndInShorterForms) {
   const Converted result =
-      converted(double_quoted("{ 'pc': 16, 'writes': {'a0': 5, 'zero': 1, 'mepc': '0X1x'}, "
+      converted(double_quoted("{ 'pc': 16.0, 'writes': {'a0': 5, 'zero': 1, 'mepc': '0X1x'}, "
                               "'privilege': 3, 'time': null, 'note': 1 }\n"
                               "{'pc':'14','cause':2}\n"),
                 "jsonl");
@@ -143,10 +143,11 @@ TEST(Jsonl, AScriptMayGiveOnlyTheKeysThatItHasAndInShorterForms) {
 TEST(Jsonl, AMalformedLineIsAGapWithItsColumnAndReadingGoesOn) {
   for (const auto& [line, words] :
        {std::pair("{'hart':0,'pc':'zap'}", "trace:2: column 11: 'pc' takes"),
+        std::pair("{'pc':4.5}", "column 2: 'pc' takes"),
         std::pair("{'pc':-4}", "column 2: 'pc' takes"),
         std::pair("{'pc':4,'order':'10'}", "column 9: 'order' takes"),
         std::pair("{'pc':4,'writes':{'x32':1}}", "a register's name"),
-        std::pair("{'event':'retired'}", "'event' takes"),
+        std::pair("{'event':'retired'}", "'event' takes one of retire, trap"),
         std::pair("{'pc':4 'insn':19}", "column 9: not a JSON object"),
         std::pair("{'pc':'0x", "column 10: not a JSON object"),
         std::pair("c':4}", "column 1: the start")}) {

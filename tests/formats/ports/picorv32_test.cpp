@@ -64,6 +64,14 @@ TEST_F(PicoCorpus, IsWrittenBackWordForWord) {
   }
 }
 
+TEST_F(PicoCorpus, IsWrittenWordForWordFromTheRvfiOfTheSameRun) {
+  for (const std::string name : {"mix", "irq"}) {
+    const std::string rvfi = contents_of(corpus_file("picorv32/" + name + ".rvfi.csv.zst"));
+    EXPECT_TRUE(same_lines(converted(rvfi, "picorv32").text,
+                           contents_of(plain_or_compressed("picorv32/" + name + ".trace"))));
+  }
+}
+
 TEST_F(PicoCorpus, EndsInATrapWhereAMisalignedStoreHaltsTheCore) {
   EXPECT_THAT(
       events_in(contents_of(corpus_file("picorv32/faulty/fault09.trace")), pico_program("mix"))
