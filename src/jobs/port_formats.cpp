@@ -283,7 +283,7 @@ std::unique_ptr<trace::Sink> create_picorv32(const Destination& to) {
 std::unique_ptr<trace::Sink> create_bluespec(const Destination& to) {
   const trace::Description source = to.reader.description();
   bluespec::StatedWidths known{source.xlen};
-  if (source.flen == 32 || source.flen == 64) known.flen = source.flen;
+  if (const unsigned flen = source.flen.value_or(0); flen == 32 || flen == 64) known.flen = flen;
   if (const auto* same = dynamic_cast<const BluespecFile*>(&to.reader))
     known.mlen = same->widths().mlen;
   const PortKeys keys(to.trace, to.options);

@@ -22,6 +22,17 @@ std::optional<isa::Privilege> two_bit(std::optional<isa::Privilege> privilege) {
   return privilege && *privilege <= isa::Privilege::machine ? privilege : std::nullopt;
 }
 
+/// What the end of a step's group depends on.
+struct Waiting {
+  std::optional<uint64_t> pc;
+  std::optional<uint64_t> next_pc;
+  std::optional<uint32_t> bits;
+  uint8_t length = 0;
+  bool returns = false;
+  std::optional<trace::Trap> trap;
+  std::optional<isa::Privilege> trap_level;  // absent if the step has no writes that show its trap
+};
+
 /// A group holds the pc and privilege that follow its step, so each waits for the next step. Items
 /// are in the order that Bluespec's cores use.
 class GroupWriter final : public trace::Sink {
@@ -52,17 +63,6 @@ class GroupWriter final : public trace::Sink {
 
  private:
   static constexpr size_t flush_size = size_t{128} << 10;
-
-  struct Waiting {
-    std::optional<uint64_t> pc;
-    std::optional<uint64_t> next_pc;
-    std::optional<uint32_t> bits;
-    uint8_t length = 0;
-    bool returns = false;
-    std::optional<trace::Trap> trap;
-    std::optional<isa::Privilege>
-        trap_level;  // absent if the step has no writes that show its trap
-  };
 
   void require_hart(uint32_t hart) {
     if (std::exchange(hart_, hart).value_or(hart) == hart) return;
@@ -122,7 +122,8 @@ class GroupWriter final : public trace::Sink {
     if (step.instruction) return &*step.instruction;
     if (step.pc) {
       if (!step.trap) return &instructions_.of(step, *step.pc);
-      const bool of_fetch = step.trap->cause == 1 || step.trap->cause == 12;
+      const uint64_t cause = step.trap->cause.value_or(0);
+      const bool of_fetch = cause == 1 || cause == 12;  // an access fault or a page fault
       return of_fetch ? nullptr : instructions_.at(step.space, *step.pc);
     }
     if (step.trap) return nullptr;
