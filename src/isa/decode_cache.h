@@ -7,16 +7,19 @@
 
 namespace hartline::isa {
 
-class DecodeCache {
+/// An `Entry` is an Instruction, or is derived and made from one.
+template <class Entry>
+class CacheOf {
  public:
-  explicit DecodeCache(const Isa& isa)
-      : decoder_(isa), cache_(size_t{1} << index_bits, decoder_.decode(0)) {}
+  explicit CacheOf(const Isa& isa)
+      : decoder_(isa), cache_(size_t{1} << index_bits, Entry(decoder_.decode(0))) {}
 
   /// The result lasts until the next call.
-  const Instruction& decode(uint32_t bits) {
+  const Entry& decode(uint32_t bits) {
     if ((bits & 3) != 3) bits &= 0xffff;
-    Instruction& entry = cache_[(bits * 0x9e3779b1U) >> (32 - index_bits)];
-    if (entry.bits != bits) entry = decoder_.decode(bits);
+    Entry& entry = cache_[(bits * 0x9e3779b1U) >> (32 - index_bits)];
+    if (entry.bits != bits) [[unlikely]]
+      entry = Entry(decoder_.decode(bits));
     return entry;
   }
 
@@ -26,7 +29,9 @@ class DecodeCache {
   static constexpr unsigned index_bits = 13;
 
   Decoder decoder_;
-  std::vector<Instruction> cache_;
+  std::vector<Entry> cache_;
 };
+
+using DecodeCache = CacheOf<Instruction>;
 
 }  // namespace hartline::isa

@@ -38,4 +38,9 @@ constexpr bool is_ebreak_cause(uint64_t cause) {
   return cause == 3;
 }
 
+/// Whether an exception with this cause comes before there is an instruction.
+constexpr bool is_fetch_cause(uint64_t cause) {
+  return cause == 1 || cause == 12 || cause == 20;
+}
+
 }  // namespace hartline::isa

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "cores/core.h"
 #include "formats/etrace/ingress/access_file.h"
 #include "formats/etrace/ingress/ingress_reader.h"
 #include "formats/etrace/ingress/ingress_writer.h"
@@ -14,10 +13,6 @@
 namespace hartline::jobs {
 namespace {
 
-Warn warnings_to(const Reporter& reporter) {
-  return [&reporter](const std::string& message) { reporter.warn(message); };
-}
-
 class OneHartReader : public Reader {
  public:
   [[nodiscard]] const program::Program& program() const final { return *program_; }
@@ -26,8 +21,7 @@ class OneHartReader : public Reader {
  protected:
   OneHartReader(const Input& input, const TraceOptions& options, Reporter& reporter)
       : parameters_(trace_parameters(options, reporter)),
-        messages_{warnings_to(reporter),
-                  [&reporter](const trace::Gap& gap) { reporter.report(gap); }},
+        messages_(reporter.messages()),
         left_out_(options.hart.value_or(0) != 0) {
     if (left_out_) {
       reporter.warn(
@@ -96,18 +90,6 @@ class AccessFile final : public OneHartReader {
   etrace::AccessReader file_;
 };
 
-/// That of --isa, the core, or the first ELF file.
-std::optional<isa::Isa> stated_isa(const TraceOptions& options, const program::Program& program) {
-  if (!options.isa.empty()) return isa::Isa::parse(options.isa);
-  if (!options.core.empty()) {
-    if (std::optional<isa::Isa> isa = cores::load_core(options.core).isa) return isa;
-  }
-  for (const program::Image& image : program.images()) {
-    if (image.elf) return image.elf->isa();
-  }
-  return std::nullopt;
-}
-
 class SpikeCsvFile final : public OneHartReader {
  public:
   SpikeCsvFile(Input& input, const TraceOptions& options, Reporter& reporter)
@@ -158,15 +140,15 @@ std::unique_ptr<etrace::IngressSink> create_ingress(const Destination& to) {
   const auto* source = dynamic_cast<const IngressFile*>(&to.reader);
   const etrace::IngressColumns columns =
       columns_for(output_parameters(to), source != nullptr ? &source->columns() : nullptr);
-  return make_ingress_writer(to.file, columns, warnings_to(to.reporter));
+  return make_ingress_writer(to.file, columns, to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_accesses(const Destination& to) {
-  return etrace::make_access_writer(to.file, warnings_to(to.reporter));
+  return etrace::make_access_writer(to.file, to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_spike_csv(const Destination& to) {
-  return spike_csv::make_writer(to.file, warnings_to(to.reporter));
+  return spike_csv::make_writer(to.file, to.reporter.warnings());
 }
 
 }  // namespace hartline::jobs

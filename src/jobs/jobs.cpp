@@ -11,6 +11,7 @@
 #include "jobs/ingress.h"
 #include "jobs/open_trace.h"
 #include "jobs/parameters.h"
+#include "jobs/program_export.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
 #include "jobs/sweep.h"
@@ -44,6 +45,7 @@ std::string packet_style_by_name(const std::string& path) {
 }  // namespace
 
 Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
+  if (jobs::exports_program(trace, output)) return jobs::export_program(trace, output);
   const jobs::Format& format = jobs::output_format(output);
   // From E-Trace to E-Trace, a name that tells the input's framing leaves the option to the output.
   TraceOptions input = trace;

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "cores/core.h"
 #include "formats/qemu/reader.h"
 #include "formats/rvvi/reader.h"
 #include "formats/rvvi/writer.h"
@@ -24,10 +23,9 @@ class LogFile final : public Reader {
   LogFile(Input& input, const TraceOptions& options, Reporter& reporter, Survey survey, Read reads)
       : description_(survey(input.peek(head_size))),
         program_(load_program(options, description_.xlen.value_or(32), reporter)),
-        setup_{isa_of(options),
-               program_->images().empty() ? nullptr : &program_->space(),
-               {[&reporter](const std::string& message) { reporter.warn(message); },
-                [&reporter](const trace::Gap& gap) { reporter.report(gap); }}},
+        setup_{stated_isa(options, *program_)
+                   .value_or(isa::Isa::general(description_.xlen.value_or(32))),
+               program_->images().empty() ? nullptr : &program_->space(), reporter.messages()},
         lines_(input, input.name()),
         read_(reads) {
     description_.xlen = setup_.isa.xlen();
@@ -44,18 +42,6 @@ class LogFile final : public Reader {
 
  private:
   static constexpr size_t head_size = size_t{64} << 10;
-
-  /// That of --isa, the core, the first ELF file, or else the log.
-  [[nodiscard]] isa::Isa isa_of(const TraceOptions& options) const {
-    if (!options.isa.empty()) return isa::Isa::parse(options.isa);
-    if (!options.core.empty()) {
-      if (std::optional<isa::Isa> isa = cores::load_core(options.core).isa) return *isa;
-    }
-    for (const program::Image& image : program_->images()) {
-      if (image.elf) return image.elf->isa();
-    }
-    return isa::Isa::general(description_.xlen.value_or(32));
-  }
 
   trace::Description description_;
   std::unique_ptr<program::Program> program_;
@@ -75,10 +61,6 @@ trace::Description log_source(const Destination& to) {
   trace::Description source = to.reader.description();
   if (!source.xlen) source.xlen = to.reader.program().xlen();
   return source;
-}
-
-Warn log_warnings(const Destination& to) {
-  return [&reporter = to.reporter](const std::string& message) { reporter.warn(message); };
 }
 
 }  // namespace
@@ -114,7 +96,7 @@ std::unique_ptr<trace::Sink> create_spike(const Destination& to) {
   return spike::make_writer(to.file,
                             {lines != "commits", lines != "instructions", source.xlen.value_or(64),
                              source.flen.value_or(64) == 32 ? 32U : 64U},
-                            log_warnings(to));
+                            to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_rvvi(const Destination& to) {
@@ -127,7 +109,7 @@ std::unique_ptr<trace::Sink> create_rvvi(const Destination& to) {
   }
   return rvvi::make_writer(
       to.file, {log_source(to), static_cast<unsigned>(version.back() - '0'), *commented},
-      log_warnings(to));
+      to.reporter.warnings());
 }
 
 }  // namespace hartline::jobs

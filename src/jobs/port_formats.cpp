@@ -79,20 +79,6 @@ std::optional<Value> first_given(const std::optional<Value>& first, const Others
   return found;
 }
 
-cores::Core port_core(const TraceOptions& options) {
-  return options.core.empty() ? cores::Core{} : cores::load_core(options.core);
-}
-
-/// That of --isa, the core, or the first ELF file.
-std::optional<isa::Isa> port_isa(const TraceOptions& options, const program::Program& program) {
-  if (!options.isa.empty()) return isa::Isa::parse(options.isa);
-  if (std::optional<isa::Isa> isa = port_core(options).isa) return isa;
-  for (const program::Image& image : program.images()) {
-    if (image.elf) return image.elf->isa();
-  }
-  return std::nullopt;
-}
-
 std::optional<unsigned> xlen_in(const std::optional<isa::Isa>& isa) {
   return isa ? std::optional(isa->xlen()) : std::nullopt;
 }
@@ -104,13 +90,8 @@ std::optional<unsigned> flen_in(const std::optional<isa::Isa>& isa) {
 }
 
 std::optional<uint64_t> reset_pc_of(const TraceOptions& options, const program::Program& program) {
-  return first_given(PortKeys(options).address("reset-pc"), port_core(options).reset_pc,
+  return first_given(PortKeys(options).address("reset-pc"), core_of(options).reset_pc,
                      program::entry_point(program.images()));
-}
-
-trace::Messages port_messages(Reporter& reporter) {
-  return {[&reporter](const std::string& message) { reporter.warn(message); },
-          [&reporter](const trace::Gap& gap) { reporter.report(gap); }};
 }
 
 class PortFile : public Reader {
@@ -119,7 +100,7 @@ class PortFile : public Reader {
   [[nodiscard]] trace::Description description() const final { return description_; }
 
  protected:
-  PortFile(Input& input, Reporter& reporter) : input_(input), messages_(port_messages(reporter)) {}
+  PortFile(Input& input, Reporter& reporter) : input_(input), messages_(reporter.messages()) {}
 
   [[nodiscard]] const program::AddressSpace* space() const {
     return program_->images().empty() ? nullptr : &program_->space();
@@ -170,9 +151,9 @@ class BluespecFile final : public PortFile {
   BluespecFile(Input& input, const TraceOptions& options, Reporter& reporter)
       : PortFile(input, reporter) {
     const PortKeys keys(options);
-    bluespec::StatedWidths stated = stated_widths(keys, port_core(options));
+    bluespec::StatedWidths stated = stated_widths(keys, core_of(options));
     program_ = load_program(options, stated.xlen.value_or(64), reporter);
-    const std::optional<isa::Isa> isa = port_isa(options, *program_);
+    const std::optional<isa::Isa> isa = stated_isa(options, *program_);
     if (isa && stated.xlen.value_or(isa->xlen()) != isa->xlen()) {
       throw Error(ErrorCode::usage, fmt::format("the program or core is RV{}, but --set xlen is {}",
                                                 isa->xlen(), stated.xlen.value_or(0)));
@@ -202,8 +183,8 @@ class BluespecFile final : public PortFile {
 bluespec::Widths output_widths(const TraceOptions& trace, const OutputOptions& output,
                                const program::Program& program,
                                const bluespec::StatedWidths& known) {
-  const bluespec::StatedWidths stated = stated_widths(PortKeys(trace, output), port_core(trace));
-  const std::optional<isa::Isa> isa = port_isa(trace, program);
+  const bluespec::StatedWidths stated = stated_widths(PortKeys(trace, output), core_of(trace));
+  const std::optional<isa::Isa> isa = stated_isa(trace, program);
   const unsigned xlen = first_given(stated.xlen, known.xlen).value_or(program.xlen());
   return {xlen, first_given(stated.flen, known.flen, flen_in(isa)).value_or(64),
           first_given(stated.mlen, known.mlen).value_or(xlen)};
@@ -216,7 +197,7 @@ class JsonlFile final : public PortFile {
     description_ = jsonl::describe(input.peek(surveyed_size));
     description_.xlen = first_given(PortKeys(options).width("xlen", "32 64"), description_.xlen);
     program_ = load_program(options, description_.xlen.value_or(32), reporter);
-    const std::optional<isa::Isa> isa = port_isa(options, *program_);
+    const std::optional<isa::Isa> isa = stated_isa(options, *program_);
     isa_ = isa.value_or(isa::Isa::general(program_->xlen()));
     description_.xlen = first_given(xlen_in(isa), description_.xlen);
   }
@@ -234,7 +215,7 @@ class PcsFile final : public PortFile {
   PcsFile(Input& input, const TraceOptions& options, Reporter& reporter)
       : PortFile(input, reporter) {
     program_ = load_program(options, 32, reporter);
-    description_ = {.xlen = xlen_in(port_isa(options, *program_)), .harts = 1};
+    description_ = {.xlen = xlen_in(stated_isa(options, *program_)), .harts = 1};
     if (space() != nullptr) description_.fields |= trace::has_instruction;
     if (PortKeys(options).flag("trapping-pcs")) description_.fields |= trace::has_trapping_pcs;
   }
@@ -250,7 +231,7 @@ class PcsFile final : public PortFile {
 trace::PicoAddresses pico_addresses(const TraceOptions& options, const program::Program& program) {
   const trace::PicoAddresses usual;
   const PortKeys keys(options);
-  const cores::Core core = port_core(options);
+  const cores::Core core = core_of(options);
   // Firmware often leaves its ELF entry point at whatever the linker chose.
   const std::optional<uint64_t> entry =
       program.space().holds(usual.reset_pc) ? std::nullopt : program::entry_point(program.images());
@@ -277,7 +258,7 @@ std::unique_ptr<Reader> open_pcs(Input& input, const TraceOptions& options, Repo
 }
 
 std::unique_ptr<trace::Sink> create_picorv32(const Destination& to) {
-  return picorv32::make_writer(to.file, port_messages(to.reporter).warn);
+  return picorv32::make_writer(to.file, to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_bluespec(const Destination& to) {
@@ -290,7 +271,7 @@ std::unique_ptr<trace::Sink> create_bluespec(const Destination& to) {
   return bluespec::make_writer(to.file,
                                {output_widths(to.trace, to.options, to.reader.program(), known),
                                 keys.flag("incremental"), amo_data_of(keys)},
-                               port_messages(to.reporter).warn);
+                               to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_jsonl(const Destination& to) {
@@ -314,7 +295,7 @@ void list_bluespec_groups(Input& input, const TraceOptions& options, const Outpu
       output.format.empty() ? has_extension(output.path, ".jsonl") : output.format == "jsonl";
   bluespec::list_groups(input, BluespecFile(input, options, reporter).widths(),
                         json ? bluespec::ListingStyle::jsonl : bluespec::ListingStyle::text, file,
-                        port_messages(reporter).on_gap);
+                        reporter.messages().on_gap);
 }
 
 void write_bluespec_loader(const TraceOptions& options, const OutputOptions& output, Output& file,

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "cores/core.h"
+#include "jobs/registry.h"
 
 namespace hartline {
 namespace {
@@ -59,7 +59,7 @@ namespace jobs {
 
 std::unique_ptr<program::Program> load_program(const TraceOptions& options, unsigned default_xlen,
                                                const Reporter& reporter) {
-  const cores::Core core = options.core.empty() ? cores::Core{} : cores::load_core(options.core);
+  const cores::Core core = core_of(options);
   const std::optional<isa::Isa> isa = options.isa.empty() ? core.isa : isa::Isa::parse(options.isa);
 
   std::vector<program::Image> images;
@@ -86,10 +86,24 @@ std::unique_ptr<program::Program> load_program(const TraceOptions& options, unsi
   return program;
 }
 
+cores::Core core_of(const TraceOptions& options) {
+  return options.core.empty() ? cores::Core{} : cores::load_core(options.core);
+}
+
+std::optional<isa::Isa> stated_isa(const TraceOptions& options, const program::Program& program) {
+  if (!options.isa.empty()) return isa::Isa::parse(options.isa);
+  if (std::optional<isa::Isa> isa = core_of(options).isa) return isa;
+  for (const program::Image& image : program.images()) {
+    if (image.elf) return image.elf->isa();
+  }
+  return std::nullopt;
+}
+
 std::vector<std::string> input_paths(const TraceOptions& options) {
   std::vector<std::string> paths = options.parameter_files;
   paths.push_back(options.path);
   paths.push_back(options.core);
+  paths.push_back(setting_of(options.settings, "itb").value_or(""));
   for (const ProgramFile& file : options.programs) paths.push_back(file.path);
   return paths;
 }

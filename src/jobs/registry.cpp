@@ -167,18 +167,22 @@ bool has_extension(std::string_view path, std::string_view extensions) {
                      [&](std::string_view extension) { return stem.ends_with(extension); });
 }
 
+bool is_elf(Input& input) {
+  constexpr std::array<uint8_t, 4> magic = {0x7f, 'E', 'L', 'F'};
+  const std::span<const uint8_t> head = input.peek(magic.size());
+  return head.size() >= magic.size() && std::equal(magic.begin(), magic.end(), head.begin());
+}
+
 const Format& input_format(const TraceOptions& options, Input& input, std::string_view fallback) {
   constexpr size_t head_size = size_t{16} << 10;
-  const std::span<const uint8_t> head = input.peek(head_size);
-  constexpr std::array<uint8_t, 4> elf_magic = {0x7f, 'E', 'L', 'F'};
-  if (head.size() >= elf_magic.size() &&
-      std::equal(elf_magic.begin(), elf_magic.end(), head.begin())) {
+  if (is_elf(input)) {
     throw Error(
         ErrorCode::usage,
         fmt::format("{}: an ELF file, not a trace; a program goes in with --elf", input.name()));
   }
 
   if (!options.format.empty()) return by_name(options.format, Use::read);
+  const std::span<const uint8_t> head = input.peek(head_size);
   for (const Format& format : formats) {
     if (format.recognise != nullptr && format.recognise(head)) return format;
   }

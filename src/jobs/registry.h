@@ -88,6 +88,8 @@ std::optional<std::string> setting_of(const Destination& destination, std::strin
 /// Those that are for no format's `keys`, and so are E-Trace's.
 std::vector<std::string> etrace_settings(std::span<const std::string> settings);
 
+bool is_elf(Input& input);
+
 /// `fallback` is the format if neither content nor name tells.
 const Format& input_format(const TraceOptions& options, Input& input,
                            std::string_view fallback = {});

@@ -28,6 +28,14 @@ void Reporter::report(const trace::Gap& gap) {
                    : fmt::format("{}: byte {}: {}", trace_name_, gap.offset, gap.message));
 }
 
+Warn Reporter::warnings() const {
+  return [this](const std::string& message) { warn(message); };
+}
+
+trace::Messages Reporter::messages() {
+  return {warnings(), [this](const trace::Gap& gap) { report(gap); }};
+}
+
 Outcome Reporter::finish() const {
   if (losses_ > most_told) {
     warn(fmt::format("{}: trace was lost in {} more places", trace_name_,

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "hartline/jobs.h"
-#include "trace/event.h"
+#include "trace/text_trace.h"
 
 namespace hartline::jobs {
 
@@ -20,6 +20,10 @@ class Reporter {
 
   /// The first few are told one by one, and `finish` sums up the rest.
   void report(const trace::Gap& gap);
+
+  /// `warn`, and `warn` with `report`, as readers and writers take them.
+  [[nodiscard]] Warn warnings() const;
+  [[nodiscard]] trace::Messages messages();
 
   [[nodiscard]] Outcome finish() const;
 

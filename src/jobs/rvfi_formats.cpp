@@ -5,7 +5,6 @@
 #include <array>
 
 #include "base/text.h"
-#include "cores/core.h"
 #include "formats/cv32e40x/reader.h"
 #include "formats/cv32e40x/writer.h"
 #include "formats/rvfi/reader.h"
@@ -17,10 +16,6 @@
 
 namespace hartline::jobs {
 namespace {
-
-Warn rvfi_warnings_to(const Reporter& reporter) {
-  return [&reporter](const std::string& message) { reporter.warn(message); };
-}
 
 std::optional<uint64_t> bounded_setting(const TraceOptions& options, std::string_view key,
                                         uint64_t least, uint64_t most) {
@@ -36,7 +31,7 @@ cv32e40x::InstructionTable load_itb(const std::optional<std::string>& path,
                                     const Reporter& reporter) {
   if (!path) return {};
   Input file(*path);
-  return cv32e40x::read_itb(file, file.name(), rvfi_warnings_to(reporter));
+  return cv32e40x::read_itb(file, file.name(), reporter.warnings());
 }
 
 /// What the three readers share.
@@ -49,22 +44,8 @@ class CoreTraceReader : public Reader {
 
  protected:
   CoreTraceReader(const TraceOptions& options, Reporter& reporter)
-      : options_(options),
-        messages_{rvfi_warnings_to(reporter),
-                  [&reporter](const trace::Gap& gap) { reporter.report(gap); }} {
+      : options_(options), messages_(reporter.messages()) {
     trace_parameters(options, reporter);  // refuses a mistyped key
-  }
-
-  /// That of --isa, the core, or the first ELF file; or else `otherwise`.
-  [[nodiscard]] isa::Isa isa_or(const isa::Isa& otherwise) const {
-    if (!options_.isa.empty()) return isa::Isa::parse(options_.isa);
-    if (!options_.core.empty()) {
-      if (std::optional<isa::Isa> isa = cores::load_core(options_.core).isa) return *isa;
-    }
-    for (const program::Image& image : program_->images()) {
-      if (image.elf) return image.elf->isa();
-    }
-    return otherwise;
   }
 
   [[nodiscard]] const program::AddressSpace* space() const {
@@ -75,9 +56,10 @@ class CoreTraceReader : public Reader {
     const auto count = [&](std::string_view key, unsigned most) {
       return static_cast<unsigned>(bounded_setting(options_, key, 1, most).value_or(0));
     };
-    return {isa_or(trace::likely_rvfi_isa(ports, program_->xlen())),
-            count("nret", trace::RvfiDecoder::channel_limit),
-            count("nmem", trace::RvfiDecoder::operation_limit)};
+    return {
+        stated_isa(options_, *program_).value_or(trace::likely_rvfi_isa(ports, program_->xlen())),
+        count("nret", trace::RvfiDecoder::channel_limit),
+        count("nmem", trace::RvfiDecoder::operation_limit)};
   }
 
   void require_xlen(const Input& input, unsigned xlen) const {
@@ -136,7 +118,8 @@ class Cv32e40xFile final : public CoreTraceReader {
   }
 
   ReadSummary read(trace::Sink& sink) override {
-    const cv32e40x::ReadOptions options{isa_or(isa::Isa::parse("rv32imac")), &table_, space()};
+    const cv32e40x::ReadOptions options{
+        stated_isa(options_, *program_).value_or(isa::Isa::parse("rv32imac")), &table_, space()};
     return {cv32e40x::read(input_, input_.name(), options, sink, messages_), {}};
   }
 
@@ -252,13 +235,13 @@ std::unique_ptr<trace::Sink> create_rvfi(const Destination& to) {
   }
   if (const std::optional<std::string> names = setting_of(to, "csrs"))
     options.csrs = csrs_named(*names);
-  return rvfi::make_writer(to.file, options, rvfi_warnings_to(to.reporter));
+  return rvfi::make_writer(to.file, options, to.reporter.warnings());
 }
 
 std::unique_ptr<trace::Sink> create_cv32e40x(const Destination& to) {
   return cv32e40x::make_writer(to.file, to.reader.description().fields,
                                load_itb(setting_of(to, "itb"), to.reporter),
-                               rvfi_warnings_to(to.reporter));
+                               to.reporter.warnings());
 }
 
 }  // namespace hartline::jobs

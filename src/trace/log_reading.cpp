@@ -48,11 +48,6 @@ AccessShape access_shape(const isa::Instruction& instruction) {
   }
 }
 
-RecentEncodings::Entry RecentEncodings::make(uint32_t bits) const {
-  const isa::Instruction instruction = decoder_.decode(bits);
-  return {instruction, access_shape(instruction)};
-}
-
 void check_room_for_hart(size_t count) {
   constexpr size_t most = 4096;
   if (count < most) return;

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "isa/instruction.h"
+#include "isa/decode_cache.h"
 #include "trace/text_trace.h"
 
 namespace hartline::trace {
@@ -27,39 +27,14 @@ struct AccessShape {
 
 AccessShape access_shape(const isa::Instruction& instruction);
 
-/// Whether an exception with this cause comes before there is an instruction.
-constexpr bool is_fetch_fault(uint64_t cause) {
-  return cause == 1 || cause == 12 || cause == 20;
-}
+struct ShapedInstruction : isa::Instruction {
+  explicit ShapedInstruction(const isa::Instruction& decoded)
+      : isa::Instruction(decoded), shape(access_shape(decoded)) {}
 
-/// Remembers the encodings last seen, since a trace has few and repeats them.
-class RecentEncodings {
- public:
-  struct Entry {
-    isa::Instruction instruction;
-    AccessShape shape;
-  };
-
-  explicit RecentEncodings(const isa::Isa& isa)
-      : decoder_(isa), entries_(size_t{1} << index_bits, make(0)) {}
-
-  /// Lasts until the next call.
-  const Entry& decode(uint64_t encoding) {
-    const auto bits = static_cast<uint32_t>((encoding & 3) == 3 ? encoding : encoding & 0xffff);
-    Entry& entry = entries_[(bits * 0x9e3779b1U) >> (32 - index_bits)];
-    if (entry.instruction.bits != bits) [[unlikely]]
-      entry = make(bits);
-    return entry;
-  }
-
- private:
-  static constexpr unsigned index_bits = 13;
-
-  [[nodiscard]] Entry make(uint32_t bits) const;
-
-  isa::Decoder decoder_;
-  std::vector<Entry> entries_;
+  AccessShape shape;
 };
+
+using RecentEncodings = isa::CacheOf<ShapedInstruction>;
 
 /// Throws if a trace that has `count` harts may not have another.
 void check_room_for_hart(size_t count);

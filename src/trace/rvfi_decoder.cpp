@@ -30,9 +30,9 @@ std::optional<uint64_t> csr_among(std::span<const Register> list, uint16_t numbe
   return std::nullopt;
 }
 
-/// Access fault, page fault, guest-page fault, and CV32E40X's bus fault.
-bool is_fetch_fault(uint64_t cause) {
-  return cause == 1 || cause == 12 || cause == 20 || cause == 24;
+bool left_no_instruction(uint64_t cause) {
+  constexpr uint64_t cv32e40x_bus_fault = 24;
+  return isa::is_fetch_cause(cause) || cause == cv32e40x_bus_fault;
 }
 
 }  // namespace
@@ -263,14 +263,14 @@ void RvfiDecoder::read_trap(Step& step, uint32_t trap) {
   const uint32_t cause = field(trap, 8, rvfi_bits::cause_shift);
   if ((trap & rvfi_bits::exception) != 0) {
     step.trap = {.cause = cause};
-    if (is_fetch_fault(cause) || (trap & rvfi_bits::clicptr) != 0) step.instruction.reset();
+    if (left_no_instruction(cause) || (trap & rvfi_bits::clicptr) != 0) step.instruction.reset();
   } else if ((trap & rvfi_bits::debug) != 0) {
     // A stepped instruction runs, and debug mode follows it. An ebreak or a trigger stops it.
     if (field(trap, 11, 9) != single_step) step.trap = {.cause = breakpoint};
   } else {
     const std::optional<uint64_t> mcause = csr_among(writes_, csr_number::mcause);
     step.trap = {.cause = mcause ? mcause : csr_among(writes_, csr_number::scause)};
-    if (step.trap->cause && is_fetch_fault(*step.trap->cause)) step.instruction.reset();
+    if (step.trap->cause && left_no_instruction(*step.trap->cause)) step.instruction.reset();
   }
   if (step.trap) {
     const std::optional<uint64_t> mtval = csr_among(writes_, csr_number::mtval);

@@ -69,6 +69,15 @@ bool covers(const Bytes& wide, const Bytes& narrow) {
                        [](const auto& a, const auto& b) { return a.first < b.first; });
 }
 
+/// Whether `exact` has one misaligned access, and `bus` the aligned one that a core made instead.
+bool is_rounded_down(const Step& exact, const Step& bus) {
+  if (exact.accesses.size() != 1 || bus.accesses.size() != 1) return false;
+  const Access& a = exact.accesses.front();
+  const Access& b = bus.accesses.front();
+  return a.size > 1 && a.size == b.size && a.type == b.type && a.address &&
+         a.address != b.address && *a.address / a.size * a.size == b.address;
+}
+
 std::string extent_text(const Bytes& bytes) {
   if (bytes.empty()) return nothing;
   return fmt::format("{:#x}, {} byte{}", bytes.front().first, bytes.size(),
@@ -207,7 +216,7 @@ bool StepComparer::may_omit(const trace::Description& format, const Step& step,
   if (rules_.same_format) return false;
   // Formats differ on the CSRs that change by the way, and some name only one result of Zcmp's.
   const isa::Opcode* opcode = step.instruction ? step.instruction->base : nullptr;
-  return write.file == trace::RegisterFile::csr || write.value.is_absent() ||
+  return write.file == trace::RegisterFile::csr || (write.value.known & low_mask(32)) == 0 ||
          (opcode != nullptr && opcode->extension == "zcmp");
 }
 
@@ -254,6 +263,8 @@ void StepComparer::compare_accesses(const Step& expected, const Step& seen) {
     }
     return;
   }
+  if (!rules_.same_format && (is_rounded_down(expected, seen) || is_rounded_down(seen, expected)))
+    return;
   for (const bool stores : {false, true}) {
     const Bytes a = bytes_of(expected, stores, rules_.ignored);
     const Bytes b = bytes_of(seen, stores, rules_.ignored);

@@ -200,7 +200,7 @@ class BlockFollower {
     std::optional<isa::Privilege> privilege;
     const size_t count = hart.block ? hart.block->count_before(line_.pc) : 0;
     if (hart.block && count < hart.block->code.size() && !line_.trap.interrupt &&
-        !trace::is_fetch_fault(line_.trap.cause.value_or(0))) {
+        !isa::is_fetch_cause(line_.trap.cause.value_or(0))) {
       instruction = hart.block->code[count].instruction;
       privilege = hart.block->privilege;
       run(line_.hart, hart, count);

@@ -112,13 +112,13 @@ void SlotSender::send_step(Slot& slot, Hart& hart, std::optional<uint64_t> time)
   step.trap.reset();
   if (slot.is_trap) {
     const trace::Trap trap = slot.stated_trap ? *slot.stated_trap : trap_of(slot, hart);
-    if (trap.interrupt || trace::is_fetch_fault(trap.cause.value_or(0))) slot.bits.reset();
+    if (trap.interrupt || isa::is_fetch_cause(trap.cause.value_or(0))) slot.bits.reset();
     step.trap = trap;
   }
   if (slot.bits) {
-    const trace::RecentEncodings::Entry& entry = encodings_.decode(*slot.bits);
-    step.instruction = entry.instruction;
-    step.length = entry.instruction.length;
+    const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(*slot.bits));
+    step.instruction = entry;
+    step.length = entry.length;
     if (!slot.accesses.empty()) direct_accesses(slot, entry.shape);
   } else {
     step.instruction.reset();

@@ -92,9 +92,9 @@ class LogReader {
   }
 
   trace::AccessShape set_instruction(uint64_t bits) {
-    const trace::RecentEncodings::Entry& entry = encodings_.decode(bits);
-    step_.instruction = entry.instruction;
-    step_.length = entry.instruction.length;
+    const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(bits));
+    step_.instruction = entry;
+    step_.length = entry.length;
     return entry.shape;
   }
 
@@ -153,7 +153,7 @@ class LogReader {
 
   void trap() {
     const bool fetched =
-        !line_.trap.interrupt && !(line_.trap.cause && trace::is_fetch_fault(*line_.trap.cause));
+        !line_.trap.interrupt && !(line_.trap.cause && isa::is_fetch_cause(*line_.trap.cause));
     if (fetched && continues_fetch()) open_ = Open::nothing;
     settle();
     Hart& hart = begin();
@@ -201,7 +201,7 @@ class LogReader {
       ++hart.fetch->runs;
       step_.scope.privilege = std::exchange(hart.privilege, std::nullopt);
       // Some versions commit no `wfi`, and none commits an `ebreak` into debug mode.
-      const isa::Opcode* opcode = encodings_.decode(hart.fetch->bits).instruction.base;
+      const isa::Opcode* opcode = encodings_.decode(hart.fetch->bits).base;
       if (has_commits_ &&
           (opcode == nullptr || (opcode->name != "wfi" && opcode->name != "ebreak"))) {
         return report({.offset = step_.offset.value_or(0),

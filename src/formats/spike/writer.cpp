@@ -105,7 +105,7 @@ class LogWriter final : public trace::Sink {
     if (!step.writes.empty() || !step.accesses.empty()) {
       dropped_trap_effects_("spike has no place for the writes and accesses of a trap");
     }
-    if (!trap.interrupt && !(trap.cause && trace::is_fetch_fault(*trap.cause))) {
+    if (!trap.interrupt && !(trap.cause && isa::is_fetch_cause(*trap.cause))) {
       const isa::Instruction* instruction =
           step.instruction ? &*step.instruction : instructions_.at(step.space, pc);
       if (instruction != nullptr) write_fetch(hart, step, *instruction);

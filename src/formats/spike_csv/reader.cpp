@@ -7,6 +7,7 @@
 
 #include "base/bits.h"
 #include "hartline/error.h"
+#include "isa/decode_cache.h"
 #include "trace/instruction_finder.h"
 
 namespace hartline::spike_csv {
@@ -89,28 +90,6 @@ class XlenWitness {
   std::optional<Row> jump_;  // the last row, if it is c.jal to RV32
 };
 
-/// Remembers the encodings last seen, since a trace has few and repeats them.
-class CachingDecoder {
- public:
-  explicit CachingDecoder(const isa::Isa& isa)
-      : decoder_(isa), cache_(size_t{1} << index_bits, decoder_.decode(0)) {}
-
-  const isa::Instruction& decode(uint32_t bits) {
-    if ((bits & 3) != 3) bits &= 0xffff;
-    isa::Instruction& entry = cache_[(bits * 0x9e3779b1U) >> (32 - index_bits)];
-    if (entry.bits != bits) entry = decoder_.decode(bits);
-    return entry;
-  }
-
-  [[nodiscard]] unsigned xlen() const { return decoder_.xlen(); }
-
- private:
-  static constexpr unsigned index_bits = 13;
-
-  isa::Decoder decoder_;
-  std::vector<isa::Instruction> cache_;
-};
-
 /// The instruction that a trap came to, whose bits in the row are real only if it caused the trap.
 void settle_trapped(trace::Step& step, uint64_t pc, trace::InstructionFinder& instructions) {
   if (trace::is_executed(step)) return;
@@ -155,7 +134,7 @@ Reader::Reader(ByteSource& source, std::string name)
 uint64_t Reader::read(const program::Program& program, const ReadOptions& options,
                       trace::Sink& sink, const trace::Messages& messages) {
   RowParser parser(csv_);
-  CachingDecoder decoder(options.isa);
+  isa::DecodeCache decoder(options.isa);
   XlenWitness witness;
   bool assumed = options.xlen_is_assumed;
   trace::InstructionFinder instructions;
@@ -179,7 +158,7 @@ uint64_t Reader::read(const program::Program& program, const ReadOptions& option
         messages.warn(fmt::format(
             "{}: this is RV{}, but the rows before were read as RV{}; give --isa or --elf",
             csv_.lines().place(), *xlen, decoder.xlen()));
-        decoder = CachingDecoder(isa::Isa::general(*xlen));
+        decoder = isa::DecodeCache(isa::Isa::general(*xlen));
       }
     }
     const bool extended = decoder.xlen() == 32 && row.address >= ~low_mask(31);
