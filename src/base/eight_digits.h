@@ -13,13 +13,23 @@ constexpr uint64_t in_each_byte(uint8_t byte) {
   return uint64_t{0x0101010101010101} * byte;
 }
 
-/// How many of the characters, from the first, are hexadecimal digits.
-constexpr unsigned leading_hex_digits(uint64_t characters) {
+/// The top bit of each byte, the first lowest.
+constexpr uint32_t top_bits(uint64_t bytes) {
+  return static_cast<uint32_t>((bytes & in_each_byte(0x80)) * 0x0002040810204081 >> 56);
+}
+
+/// Sets the top bit of each character that is a hexadecimal digit, and clears that of the others.
+constexpr uint64_t hex_digit_marks(uint64_t characters) {
   const uint64_t ascii = characters & in_each_byte(0x7f);
   const uint64_t lower = ascii | in_each_byte(0x20);
   const uint64_t digits = (ascii + in_each_byte(0x80 - '0')) & ~(ascii + in_each_byte(0x7f - '9'));
   const uint64_t letters = (lower + in_each_byte(0x80 - 'a')) & ~(lower + in_each_byte(0x7f - 'f'));
-  const uint64_t others = (~(digits | letters) | characters) & in_each_byte(0x80);
+  return (digits | letters) & ~characters;
+}
+
+/// How many of the characters, from the first, are hexadecimal digits.
+constexpr unsigned leading_hex_digits(uint64_t characters) {
+  const uint64_t others = ~hex_digit_marks(characters) & in_each_byte(0x80);
   return static_cast<unsigned>(std::countr_zero(others)) / 8;
 }
 

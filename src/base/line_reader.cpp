@@ -27,12 +27,7 @@ LineReader::LineReader(ByteSource& source, std::string name)
   last_ = next_ = whole_ = buffer_.data();
 }
 
-std::optional<std::string_view> LineReader::next() {
-  const char* start = peek();
-  if (start == nullptr) return std::nullopt;
-  std::string_view line(start, static_cast<size_t>(whole_ - start));
-  line = line.substr(0, line.find('\n'));
-  pass(start + line.size());
+std::string_view LineReader::without_marks(std::string_view line) {
   while (line.ends_with('\r')) line.remove_suffix(1);
   // Files that were joined have a mark each.
   while (line.starts_with(utf8_mark)) line.remove_prefix(utf8_mark.size());
@@ -92,7 +87,7 @@ bool LineReader::refill() {
 }
 
 char* LineReader::room_for(size_t size) {
-  if (buffer_.size() < size_ + size) buffer_.resize(size_ + size);
+  if (buffer_.size() < size_ + size + slack) buffer_.resize(size_ + size + slack);
   return buffer_.data() + size_;
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/sixteen_digits.h"
 #include "base/stream.h"
 #include "base/warning.h"
 
@@ -15,12 +16,25 @@ namespace hartline {
 class LineReader {
  public:
   static constexpr size_t line_limit = size_t{16} << 20;
+  /// This many bytes after the end of any line can be read, whatever they hold.
+  static constexpr size_t slack = 64;
 
   /// `name` is for messages. A line past the limit is an Error.
   LineReader(ByteSource& source, std::string name);
 
   /// The next line as UTF-8, without its end. It lasts until the next call of this or `peek`.
-  std::optional<std::string_view> next();
+  /// In memory, "\r" or "\n" follows it.
+  [[gnu::always_inline]] std::optional<std::string_view> next() {
+    const char* const start = peek();
+    if (start == nullptr) return std::nullopt;
+    const char* newline = start;
+    uint64_t places = 0;
+    while ((places = places_in_64('\n', newline)) == 0) newline += 64;
+    newline += std::countr_zero(places);
+    pass(newline);
+    const std::string_view line(start, newline);
+    return line.ends_with('\r') || *start == '\xef' ? without_marks(line) : line;
+  }
 
   /// For a parser that finds the end of a line by itself: the start of the next one, which ends in
   /// "\n" or "\r\n", or null if there is none. Follow with `pass` or `next`.
@@ -59,6 +73,7 @@ class LineReader {
  private:
   enum class Encoding : uint8_t { unknown, utf8, utf16_little, utf16_big };
 
+  static std::string_view without_marks(std::string_view line);
   bool refill();
   void read_more();
   void read_head();

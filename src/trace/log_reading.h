@@ -44,11 +44,8 @@ template <class State>
 class HartStates {
  public:
   State& operator[](uint32_t hart) {
-    if (last_ == nullptr || hart != last_hart_) [[unlikely]] {
-      if (!states_.contains(hart)) check_room_for_hart(states_.size());
-      last_ = &states_[hart];
-      last_hart_ = hart;
-    }
+    if (last_ == nullptr || hart != last_hart_) [[unlikely]]
+      turn_to(hart);
     return *last_;
   }
 
@@ -56,6 +53,12 @@ class HartStates {
   auto end() { return states_.end(); }
 
  private:
+  [[gnu::noinline]] void turn_to(uint32_t hart) {
+    if (!states_.contains(hart)) check_room_for_hart(states_.size());
+    last_ = &states_[hart];
+    last_hart_ = hart;
+  }
+
   std::map<uint32_t, State> states_;
   State* last_ = nullptr;
   uint32_t last_hart_ = 0;

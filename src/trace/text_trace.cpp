@@ -13,6 +13,11 @@ constexpr size_t widest_cell = 33;  // 128 bits, and a comma
 
 }  // namespace
 
+void ScopeAnnouncer::announce(const Scope& scope, Sink& sink) {
+  sink.take(Status{.scope = scope, .before = last_});
+  last_ = scope;
+}
+
 RowWriter::RowWriter(ByteSink& output, std::string_view format, std::string_view header)
     : output_(output),
       format_(format),

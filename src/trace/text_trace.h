@@ -30,16 +30,17 @@ inline Gap malformed_row(const CsvReader& csv) {
 /// Announces the scope of each step, for a format that states it with every one.
 class ScopeAnnouncer {
  public:
-  void enter(const Scope& scope, Sink& sink) {
-    if (scope == last_) return;
-    sink.take(Status{.scope = scope, .before = last_});
-    last_ = scope;
+  [[gnu::always_inline]] void enter(const Scope& scope, Sink& sink) {
+    if (scope != last_) [[unlikely]]
+      announce(scope, sink);
   }
 
   /// At a gap.
   void forget() { last_.reset(); }
 
  private:
+  void announce(const Scope& scope, Sink& sink);
+
   std::optional<Scope> last_;
 };
 

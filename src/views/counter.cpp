@@ -21,17 +21,30 @@ class CounterFork final : public trace::Fork {
   Counter counter_;
 };
 
-template <class Key>
-void add_all(std::map<Key, uint64_t>& to, const std::map<Key, uint64_t>& from) {
-  for (const auto& [key, count] : from) to[key] += count;
+void add_all(std::span<uint64_t> to, std::span<const uint64_t> from) {
+  for (size_t index = 0; index < from.size(); ++index) to[index] += from[index];
 }
 
 }  // namespace
 
+[[gnu::always_inline]] inline void Counter::count_step(const trace::Step& step) {
+  for (const trace::Access& access : step.accesses) ++accesses_[static_cast<size_t>(access.type)];
+  ++count_of(step.scope.privilege);
+  const isa::Opcode* base = step.instruction ? step.instruction->base : nullptr;
+  ++stepped_[base != nullptr ? static_cast<size_t>(base - opcodes_.data()) : opcodes_.size()];
+  if (step.instruction) totals_.compressed += step.instruction->length == 2 ? 1U : 0U;
+}
+
 void Counter::take(const trace::Event& event) {
+  const auto* step = std::get_if<trace::Step>(&event);
+  if (step != nullptr && !step->trap) return count_step(*step);
+  count_other(event);
+}
+
+[[gnu::noinline]] void Counter::count_other(const trace::Event& event) {
   std::visit(Overloaded{
                  [&](const trace::Runs& runs) { count_runs(runs); },
-                 [&](const trace::Step& step) { count_step(step); },
+                 [&](const trace::Step& step) { count_trap(step); },
                  [&](const trace::IdleLoop&) { ++totals_.idle_loops; },
                  [&](const trace::Gap& gap) {
                    ++totals_.gaps;
@@ -39,7 +52,7 @@ void Counter::take(const trace::Event& event) {
                  },
                  [&](const trace::Access& access) {
                    if (access.part == trace::Access::Part::response) return;
-                   ++accesses_[access.type];
+                   ++accesses_[static_cast<size_t>(access.type)];
                    ++totals_.unattached_accesses;
                  },
                  [](const auto&) {},
@@ -59,16 +72,13 @@ void Counter::count_runs(const trace::Runs& runs) {
     instructions += block->size;
     ++table[block->id].count;
   }
-  privileges_[runs.scope.privilege] += instructions;
+  count_of(runs.scope.privilege) += instructions;
 }
 
-void Counter::count_step(const trace::Step& step) {
-  for (const trace::Access& access : step.accesses) ++accesses_[access.type];
+void Counter::count_trap(const trace::Step& step) {
   if (step.trap) ++causes_[{step.trap->cause, step.trap->interrupt}];
-  if (!trace::is_executed(step)) return;
-  ++privileges_[step.scope.privilege];
-  ++stepped_[step.instruction ? step.instruction->base : nullptr];
-  if (step.instruction && step.instruction->length == 2) ++totals_.compressed;
+  if (trace::is_executed(step)) return count_step(step);
+  for (const trace::Access& access : step.accesses) ++accesses_[static_cast<size_t>(access.type)];
 }
 
 std::unique_ptr<trace::Fork> Counter::fork() {
@@ -84,7 +94,7 @@ void Counter::absorb(Counter& other) {
   add_all(privileges_, other.privileges_);
   add_all(stepped_, other.stepped_);
   add_all(accesses_, other.accesses_);
-  add_all(causes_, other.causes_);
+  for (const auto& [cause, count] : other.causes_) causes_[cause] += count;
   for (const auto total : {&Statistics::compressed, &Statistics::gaps, &Statistics::faults,
                            &Statistics::idle_loops, &Statistics::unattached_accesses}) {
     totals_.*total += other.totals_.*total;
@@ -94,16 +104,19 @@ void Counter::absorb(Counter& other) {
 
 void Counter::clear() {
   for (BlockCount& entry : blocks_) entry.count = 0;
-  privileges_.clear();
-  stepped_.clear();
+  privileges_ = {};
+  std::fill(stepped_.begin(), stepped_.end(), 0);
   causes_.clear();
-  accesses_.clear();
+  accesses_ = {};
   totals_ = {};
 }
 
 Statistics Counter::statistics() const {
   Statistics statistics = totals_;
-  std::map<const isa::Opcode*, uint64_t> opcodes = stepped_;
+  std::map<const isa::Opcode*, uint64_t> opcodes = {{nullptr, stepped_.back()}};
+  for (size_t index = 0; index < opcodes_.size(); ++index) {
+    if (stepped_[index] > 0) opcodes[&opcodes_[index]] = stepped_[index];
+  }
   for (const auto& [block, count] : blocks_) {
     if (count == 0) continue;
     for (const program::PlacedInstruction* instruction : block->instructions()) {
@@ -119,9 +132,10 @@ Statistics Counter::statistics() const {
     groups[std::string(opcode != nullptr ? isa::group_name(opcode->group) : "unknown")] += count;
     mnemonics[std::string(opcode != nullptr ? opcode->name : "unknown")] += count;
   }
-  std::map<std::string, uint64_t> privileges;
-  for (const auto& [privilege, count] : privileges_) {
-    privileges[privilege ? isa::privilege_name(*privilege) : "unknown"] += count;
+  std::map<std::string, uint64_t> privileges = {{"unknown", privileges_[unknown_privilege]}};
+  for (size_t number = 0; number < unknown_privilege; ++number) {
+    if (privileges_[number] == 0) continue;
+    privileges[isa::privilege_name(static_cast<isa::Privilege>(number))] += privileges_[number];
   }
   std::map<std::string, uint64_t> causes;
   for (const auto& [cause, count] : causes_) {
@@ -130,7 +144,9 @@ Statistics Counter::statistics() const {
     if (cause.second) statistics.interrupts += count;
   }
   std::map<std::string, uint64_t> accesses;
-  for (const auto& [type, count] : accesses_) accesses[std::string(access_name(type))] = count;
+  for (size_t type = 0; type < accesses_.size(); ++type) {
+    accesses[std::string(access_name(static_cast<trace::AccessType>(type)))] += accesses_[type];
+  }
   statistics.accesses = ranked(accesses);
   statistics.groups = ranked(groups);
   statistics.mnemonics = ranked(mnemonics);

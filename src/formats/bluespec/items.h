@@ -33,6 +33,8 @@ struct ItemVisitor {
   void at(uint64_t /*offset*/, const uint8_t* /*bytes*/) {}
   /// After each item.
   void passed(const uint8_t* /*end*/) {}
+  /// Between groups: it may take whole ones that lie before `end`. Returns where it stopped.
+  const uint8_t* skim(const uint8_t* at, const uint8_t* /*end*/, uint64_t /*offset*/) { return at; }
   void begin() {}
   /// The end of a group, or of items outside any. `implied` by the begin that follows.
   void end(uint32_t /*held*/, bool /*implied*/) {}
@@ -99,6 +101,7 @@ class Grammar {
     return !open_ && (held_ == 0 || close(visitor, true));
   }
 
+  [[nodiscard]] bool is_between_groups() const { return !open_ && held_ == 0; }
   [[nodiscard]] std::string_view fault() const { return fault_; }
 
  private:

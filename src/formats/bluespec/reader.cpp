@@ -4,11 +4,19 @@
 
 #include "formats/bluespec/hart_state.h"
 #include "formats/bluespec/stream.h"
+#include "formats/bluespec/usual_group.h"
 #include "isa/decode_cache.h"
 #include "trace/text_trace.h"
 
 namespace hartline::bluespec {
 namespace {
+
+struct InstructionWithUse : isa::Instruction {
+  explicit InstructionWithUse(const isa::Instruction& decoded)
+      : isa::Instruction(decoded), use(memory_use(decoded)) {}
+
+  MemoryUse use;
+};
 
 /// Gathers a group's items, and makes its events at its end.
 class GroupReader : public ItemVisitor {
@@ -24,6 +32,71 @@ class GroupReader : public ItemVisitor {
         pc_(options.reset_pc) {}
 
   void at(uint64_t offset, const uint8_t* /*bytes*/) { offset_ = offset; }
+
+  /// The fast path. It changes nothing that lasts until it has seen a group's end.
+  [[gnu::noinline]] const uint8_t* skim(const uint8_t* const first, const uint8_t* end,
+                                        uint64_t first_offset) {
+    if (!is_settled_ || !pc_) return first;
+    const UsualItems items(options_.widths);
+    const auto offset_of = [&](const uint8_t* at) {
+      return first_offset + static_cast<uint64_t>(at - first);
+    };
+    trace::Register& write = writes_[0];
+    trace::Access& access = own_[0] = {};
+    step_.attributes = {};
+    uint64_t pc = *pc_;
+    const uint8_t* group = first;
+    while (end - group >= UsualItems::group_room) {
+      const uint8_t* at = group;
+      uint64_t next_pc = 0;
+      uint32_t bits = 0;
+      if (!UsualItems::mark(at, Op::begin_group)) break;
+      const bool has_pc = items.pc(at, next_pc);
+      if (!has_pc && !UsualItems::mark(at, Op::increment_pc)) break;
+      const unsigned length = UsualItems::instruction(at, bits);
+      if (length == 0) break;
+      if (!has_pc) next_pc = (pc + length) & xlen_mask_;
+      const InstructionWithUse& instruction = instructions_.decode(bits);
+      if (instruction.flow == isa::Flow::trap_return) break;
+
+      uint64_t value = 0;
+      write.place = offset_of(at);
+      const unsigned written = items.full_register(at, value);
+      step_.accesses = {};
+      if (!UsualItems::mark(at, Op::end_group)) {
+        uint64_t data = 0;
+        uint64_t address = 0;
+        access.place = offset_of(at);
+        const unsigned stored = UsualItems::store_data(at, data);
+        if (!items.address(at, address) || !UsualItems::mark(at, Op::end_group) ||
+            instruction.use.size == 0 ||
+            instruction.use.op != (stored != 0 ? MemoryOp::store : MemoryOp::load)) {
+          break;
+        }
+        access.type = stored != 0 ? trace::AccessType::store : trace::AccessType::load;
+        access.size = stored != 0 ? static_cast<uint8_t>(stored) : instruction.use.size;
+        access.address = address;
+        access.data = {data, stored != 0 ? UINT64_MAX : 0};
+        step_.accesses = {&access, 1};
+      }
+      step_.writes = {&write, written != 0 ? 1U : 0U};
+      if (written != 0) {
+        write.file = file_at(written);
+        write.index = index_at(written);
+        write.value = trace::Value::of(value);
+        shadow_.set(written, trace::Value::of(value));
+      }
+      step_.pc = std::exchange(pc, next_pc);
+      step_.next_pc = next_pc;
+      step_.instruction = instruction;
+      step_.length = static_cast<uint8_t>(length);
+      step_.offset = offset_of(std::exchange(group, at));
+      sink_.take(event_);
+    }
+    pc_ = pc;
+    group_offset_ = offset_of(group);
+    return group;
+  }
 
   void begin() {
     group_offset_ = offset_;
@@ -328,7 +401,7 @@ class GroupReader : public ItemVisitor {
   }
 
   void add_accesses(uint32_t held) {
-    const MemoryUse use = step_.instruction ? memory_use(*step_.instruction) : MemoryUse{};
+    const MemoryUse use = step_.instruction ? instructions_.decode(bits_).use : MemoryUse{};
     constexpr uint32_t own =
         holds(State::effective_address) | holds(State::physical_address) | holds_store_data;
     if ((held & own) == 0) {
@@ -404,7 +477,7 @@ class GroupReader : public ItemVisitor {
   const ReadOptions& options_;
   trace::Sink& sink_;
   const trace::Messages& messages_;
-  isa::DecodeCache instructions_;
+  isa::CacheOf<InstructionWithUse> instructions_;
   uint64_t xlen_mask_;
   trace::Event event_;
   trace::Step& step_;

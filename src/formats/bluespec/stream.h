@@ -85,6 +85,9 @@ uint64_t read_stream(ByteSource& source, const Widths& widths, Visitor& visitor)
       visitor.passed(next);
     };
     while (has_next()) {
+      if (grammar.is_between_groups()) {
+        next = visitor.skim(next, safe_end, first_offset + static_cast<uint64_t>(next - first));
+      }
       // Asking for items in their usual order is much easier to predict than one choice among all.
       const uint8_t* const before = next;
       take(Op::begin_group);
@@ -95,7 +98,7 @@ uint64_t read_stream(ByteSource& source, const Widths& widths, Visitor& visitor)
       take(Op::full_register);
       take(Op::additional_state);
       take(Op::end_group);
-      if (next == before) take(static_cast<Op>(*next));
+      if (next == before && has_next()) take(static_cast<Op>(*next));
     }
     if (next != nullptr && next <= window.end()) {
       at = next;

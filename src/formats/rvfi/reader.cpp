@@ -4,7 +4,8 @@
 
 #include <array>
 
-#include "base/eight_digits.h"
+#include "base/hex_digits.h"
+#include "base/sixteen_digits.h"
 #include "base/text.h"
 #include "hartline/error.h"
 
@@ -14,37 +15,18 @@ namespace {
 constexpr auto required_columns =
     std::to_array<std::string_view>({"rvfi_pc_rdata pc_rdata", "rvfi_insn insn"});
 
-/// Up to eight characters before `end`, and zeros after them.
-uint64_t characters_at(const char* text, const char* end) {
-  if (end - text >= 8) [[likely]] {
-    return eight_characters(text);
+/// Any number of digits. False if one is not known, or is no digit.
+bool set_long_number(std::string_view text, trace::Signal& signal) {
+  signal.high.resize((text.size() - 1) / 16);
+  signal.unknown_above = false;
+  for (size_t word = 0; !text.empty(); ++word) {
+    const auto count = static_cast<unsigned>(std::min<size_t>(text.size(), 16));
+    text.remove_suffix(count);
+    const SixteenDigits found = sixteen_digits(text.data() + text.size());
+    if (!found.has(count)) return false;
+    (word == 0 ? signal.low : signal.high[word - 1]) = {found.value(count), 0};
   }
-  uint64_t characters = 0;
-  for (unsigned shift = 0; text < end; ++text, shift += 8) {
-    characters |= uint64_t{static_cast<uint8_t>(*text)} << shift;
-  }
-  return characters;
-}
-
-/// For more than eight digits. Returns their end.
-const char* scan_long_number(const char* text, const char* end, trace::Signal& signal) {
-  const char* last = text + 8;
-  for (unsigned count = 8; count == 8; last += count) {
-    count = leading_hex_digits(characters_at(last, end));
-  }
-  const char* rest = last;
-  const auto next_half = [&]() -> uint64_t {
-    const auto count = static_cast<unsigned>(std::min<ptrdiff_t>(rest - text, 8));
-    rest -= count;
-    return count != 0 ? hex_digits_value(eight_characters(rest), count) : 0;
-  };
-  const auto next_word = [&] {
-    const uint64_t lower = next_half();
-    return lower | next_half() << 32;
-  };
-  signal.set(next_word());
-  while (rest != text) signal.high.push_back({next_word(), 0});
-  return last;
+  return true;
 }
 
 /// Without "0x", or the "32'h" of Verilog.
@@ -54,6 +36,13 @@ std::string_view digits_of(std::string_view cell) {
   const bool sized = mark != std::string_view::npos && cell.size() > mark + 2 &&
                      cell[mark] == '\'' && (cell[mark + 1] | 0x20) == 'h';
   return sized ? cell.substr(mark + 2) : cell;
+}
+
+/// A cell that is no short number. False if it needs more care still.
+[[gnu::noinline]] bool take_other_cell(std::string_view cell, trace::Signal* signal) {
+  if (signal == nullptr) return cell.find('"') == std::string_view::npos;
+  const std::string_view digits = digits_of(cell);
+  return (!digits.empty() && set_long_number(digits, *signal)) || signal->parse(digits, 4);
 }
 
 std::string port_name(std::string_view written) {
@@ -139,41 +128,33 @@ bool Reader::read_plain_row(std::string_view line) {
   const char separator = csv_.separator();
   const char* text = line.data();
   const char* const end = text + line.size();
-  for (trace::Signal* const& column : columns_) {
-    trace::Signal* const signal = column;
-    if (text >= end) return false;
-    const uint64_t characters = characters_at(text, end);
-    const unsigned first = static_cast<uint8_t>(characters) - unsigned{'0'};
-    if (first < 10 && static_cast<char>(characters >> 8) == separator && signal != nullptr) {
-      signal->set(first);  // most cells are one digit
-      text += 2;
-      continue;
+  // The ends of cells come 64 characters at a time, so that no cell waits for the one before it.
+  const auto ends_from = [&](const char* block) {
+    const uint64_t ends = places_in_64(separator, block);
+    const auto left = static_cast<size_t>(end - block);
+    return left < 64 ? (ends & ((uint64_t{1} << left) - 1)) | uint64_t{1} << left : ends;
+  };
+  const char* block = text;
+  uint64_t ends = ends_from(block);
+  for (trace::Signal* const signal : columns_) {
+    while (ends == 0) {
+      if (end - block < 64) return false;
+      ends = ends_from(block += 64);
     }
-    const unsigned count = leading_hex_digits(characters);
-    // A fixed step lets the processor start on the next cell before it has counted this one.
-    if (count == 8 && end - text > 8 && text[8] == separator && signal != nullptr) {
-      signal->set(hex_digits_value(characters));
-      text += 9;
-      continue;
+    const char* const stop = block + std::countr_zero(ends);
+    ends &= ends - 1;
+    const char* const cell = std::exchange(text, stop + 1);
+    const auto size = static_cast<unsigned>(stop - cell);
+    if (size == 1 && signal != nullptr && hex_digit_of(*cell) < 16) {  // as most cells are
+      signal->set(hex_digit_of(*cell));
+    } else if (const SixteenDigits found = sixteen_digits(cell);
+               size - 1 < 16 && signal != nullptr && found.has(size)) {
+      signal->set(found.value(size));
+    } else if (!take_other_cell({cell, size}, signal)) {
+      return false;
     }
-    if (signal == nullptr) {
-      for (; text != end && *text != separator; ++text) {
-        if (*text == '"') return false;
-      }
-    } else if (count == 8 && text + 8 != end && text[8] != separator) {
-      text = scan_long_number(text, end, *signal);
-    } else if (count != 0 && (text + count == end || text[count] == separator)) {
-      signal->set(hex_digits_value(characters, count));
-      text += count;
-    } else {
-      const char* const stop = std::find(text, end, separator);
-      if (!signal->parse(digits_of({text, stop}), 4)) return false;
-      text = stop;
-    }
-    if (text == end) return &column == &columns_.back();
-    if (*text++ != separator) return false;
   }
-  return false;
+  return text == end + 1 && !line.empty();
 }
 
 /// False for a line that is no row. One is a row, however wrong, if it opens like one or if half of

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "formats/rvvi/keys.h"
 #include "formats/rvvi/tokens.h"
+#include "formats/rvvi/usual_tokens.h"
 #include "formats/rvvi/valid_event.h"
 
 namespace hartline::rvvi {
@@ -26,23 +27,15 @@ class ElementReader {
 
   void read() {
     while (const std::optional<std::string_view> text = lines_.next()) {
-      tokens_ = Tokens(text_ = *text);
-      if (!tokens_.more() && !tokens_.is_continued()) continue;
-      Key first = Key::unknown;
-      if (!tokens_.is_continued() && (first = key_named(tokens_.word())) == Key::unknown) {
-        if (!holds_retirement(tokens_)) {
-          lines_.skip(*text);
-          continue;
-        }
-        tokens_ = Tokens(text_);
-      }
-      used_ = 0;
-      next_index_ = 0;
-      open_slot();
-      if (read_elements(first)) {
-        sender_.send(std::span(slots_).first(used_), cycles_ ? cycles_ : time_);
+      const char* const rest = take_usual_start(*text);
+      if (rest == text->data()) {
+        read_line(*text);
+      } else if (rest == text->data() + text->size()) {
+        sender_.send_one(*slot_, latest_time());
       } else {
-        abandon_line();
+        tokens_ = Tokens(text_ = *text);
+        tokens_.move_to(rest);
+        finish_line(Key::unknown);
       }
     }
   }
@@ -55,6 +48,63 @@ class ElementReader {
     Latched latched;
     uint64_t order = 0;
   };
+
+  [[nodiscard]] const std::optional<uint64_t>& latest_time() const {
+    return cycles_ ? cycles_ : time_;
+  }
+
+  /// The fast path: a `RET` that starts a line, and the `MODE` and `X` elements that follow it.
+  /// Returns where it stopped.
+  [[gnu::always_inline]] const char* take_usual_start(std::string_view text) {
+    UsualTokens tokens(text);
+    uint64_t pc = 0;
+    uint64_t number = 0;
+    if (!tokens.key("RET ") || !tokens.hex(pc) || !tokens.hex(number)) return text.data();
+    start_line();
+    Slot& slot = open_retirement(false);
+    slot.index = static_cast<uint8_t>(next_index_++);
+    slot.pc = zero_extended(pc);
+    slot.bits = number;
+    const char* rest = tokens.place();
+    for (unsigned count = 0, index = 0; count < 4 && !tokens.at_end(); ++count) {
+      if (tokens.key("X ")) {
+        if (!tokens.register_number(index) || index == 0 || !tokens.hex(number)) break;
+        trace::Register& write = slot.writes.emplace_back();
+        write.index = static_cast<uint16_t>(index);
+        write.value = trace::Value::of(zero_extended(number));
+      } else if (tokens.key("MODE ") && tokens.hex(number) && number <= 7) {
+        slot.latched.mode = hart_->latched.mode = static_cast<uint8_t>(number);
+      } else {
+        break;
+      }
+      rest = tokens.place();
+    }
+    return rest;
+  }
+
+  [[gnu::noinline]] void read_line(std::string_view text) {
+    tokens_ = Tokens(text_ = text);
+    if (!tokens_.more() && !tokens_.is_continued()) return;
+    Key first = Key::unknown;
+    if (!tokens_.is_continued() && (first = key_named(tokens_.word())) == Key::unknown) {
+      if (!holds_retirement(tokens_)) return lines_.skip(text);
+      tokens_ = Tokens(text_);
+    }
+    start_line();
+    finish_line(first);
+  }
+
+  [[gnu::always_inline]] void start_line() {
+    used_ = 0;
+    next_index_ = 0;
+    modes_lead_ = false;
+    open_slot();
+  }
+
+  [[gnu::noinline]] void finish_line(Key taken) {
+    if (!read_elements(taken)) return abandon_line();
+    sender_.send(std::span(slots_).first(used_), latest_time());
+  }
 
   static bool holds_retirement(Tokens tokens) {
     for (uint64_t pc = 0; tokens.more();) {
@@ -122,7 +172,7 @@ class ElementReader {
     return xlen_ == 32 && number >> 31 == low_mask(33) ? number & UINT32_MAX : number;
   }
 
-  void open_slot() {
+  [[gnu::always_inline]] void open_slot() {
     if (used_ == slots_.size()) slots_.emplace_back();
     slot_ = &slots_[used_++];
     slot_->clear();
@@ -133,7 +183,6 @@ class ElementReader {
 
   /// `key`, unless it is unknown, has been taken already.
   bool read_elements(Key key) {
-    modes_lead_ = false;
     if (key != Key::unknown && !read_element(key)) return false;
     for (size_t count = 0; more(); ++count) {
       if (count == most_elements || used_ == most_slots) return fail("the end of so long an event");
@@ -143,7 +192,7 @@ class ElementReader {
       if (key != Key::unknown) {
         if (!read_element(key)) return false;
       } else if (!skip_unknown(name)) {
-        tokens_.put_back(name);
+        tokens_.move_to(name.data());
         return fail("an element's key");
       }
     }
@@ -206,13 +255,18 @@ class ElementReader {
     return true;
   }
 
-  bool read_retirement(bool is_trap) {
-    if (slot_->is_valid) open_slot();
+  [[gnu::always_inline]] Slot& open_retirement(bool is_trap) {
     Slot& slot = *slot_;
     slot.is_valid = true;
     slot.is_trap = is_trap;
     slot.order = hart_->order++;
     slot.latched = hart_->latched;
+    return slot;
+  }
+
+  bool read_retirement(bool is_trap) {
+    if (slot_->is_valid) open_slot();
+    Slot& slot = open_retirement(is_trap);
     slot.line = lines_.number();
     slot.offset = lines_.offset();
     if (next_index_ > UINT8_MAX) return fail("at most 256 retirements of a hart in an event");

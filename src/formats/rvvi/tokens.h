@@ -35,7 +35,7 @@ class Tokens {
     return {rest.data(), size};
   }
 
-  void put_back(std::string_view word) { scan_.return_to(word.data()); }
+  void move_to(const char* place) { scan_.return_to(place); }
 
   bool decimal(uint64_t& number, uint64_t most = UINT64_MAX) {
     return whole([&] { return scan_.decimal(number, most); }) ||

@@ -23,13 +23,7 @@ std::optional<isa::Privilege> privilege_of(const Latched& latched) {
 
 }  // namespace
 
-void Slot::clear() {
-  is_valid = is_trap = false;
-  stated_trap.reset();
-  writes.clear();
-  upper.clear();
-  wide.clear();
-  accesses.clear();
+[[gnu::noinline]] void Slot::clear_texts() {
   attributes.clear();
   nets.clear();
   notes.clear();
@@ -41,7 +35,7 @@ SlotSender::SlotSender(const trace::LogSetup& setup, trace::Sink& sink)
       xlen_(setup.isa.xlen()),
       event_(trace::Step{.space = setup.space}) {}
 
-void SlotSender::send(std::span<Slot> slots, std::optional<uint64_t> time) {
+void SlotSender::send(std::span<Slot> slots, const std::optional<uint64_t>& time) {
   if (slots.size() == 1) return send_one(slots[0], time);
   sequence_.resize(slots.size());
   std::iota(sequence_.begin(), sequence_.end(), size_t{0});
@@ -63,54 +57,16 @@ void SlotSender::send(const trace::Gap& gap) {
   sink_.take(gap);
 }
 
-void SlotSender::send_one(Slot& slot, std::optional<uint64_t> time) {
-  Hart& hart = harts_[slot.hart];
-  for (const Slot::Wide& wide : slot.wide) {
-    slot.writes[wide.write].upper = std::span(slot.upper).subspan(wide.first, wide.size);
-  }
-  for (trace::Register& write : slot.writes) {
-    if (write.place == slot.line) write.place = 0;
-    if (write.file != trace::RegisterFile::csr) continue;
-    if (write.index == mcause) hart.machine.cause = if_known(write.value);
-    if (write.index == mtval) hart.machine.tval = if_known(write.value);
-    if (write.index == scause) hart.supervisor.cause = if_known(write.value);
-    if (write.index == stval) hart.supervisor.tval = if_known(write.value);
-  }
-  for (const Slot::Named& net : slot.nets) {
-    const trace::Attribute attribute{net.name, net.value};
-    sink_.take(trace::StateChange{.hart = slot.hart,
-                                  .cause = trace::StateChange::Cause::net,
-                                  .attributes = {&attribute, 1},
-                                  .line = slot.line,
-                                  .offset = slot.offset});
-  }
-  attributes_.clear();
-  for (const Slot::Named& named : slot.attributes) attributes_.push_back({named.name, named.value});
-
-  if (slot.is_valid) {
-    send_step(slot, hart, time);
-  } else if (!slot.writes.empty() || !attributes_.empty() || !slot.accesses.empty()) {
-    sink_.take(trace::StateChange{.hart = slot.hart,
-                                  .writes = slot.writes,
-                                  .accesses = slot.accesses,
-                                  .attributes = attributes_,
-                                  .line = slot.line,
-                                  .offset = slot.offset});
-  }
-  for (std::string_view notes = slot.notes; !notes.empty();) {
-    const size_t end = notes.find('\n');
-    sink_.take(trace::Annotation{slot.hart, notes.substr(0, end)});
-    notes.remove_prefix(end + 1);
-  }
-}
-
-void SlotSender::send_step(Slot& slot, Hart& hart, std::optional<uint64_t> time) {
+[[gnu::always_inline]] inline void SlotSender::send_step(Slot& slot, Hart& hart,
+                                                         const std::optional<uint64_t>& time) {
   auto& step = std::get<trace::Step>(event_);
   step.scope.hart = slot.hart;
   step.scope.privilege = privilege_of(slot.latched);
-  step.pc = slot.pc;
+  // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
+  step.pc.reset();
+  if (slot.pc) step.pc = *slot.pc;
   step.trap.reset();
-  if (slot.is_trap) {
+  if (slot.is_trap) [[unlikely]] {
     const trace::Trap trap = slot.stated_trap ? *slot.stated_trap : trap_of(slot, hart);
     if (trap.interrupt || isa::is_fetch_cause(trap.cause.value_or(0))) slot.bits.reset();
     step.trap = trap;
@@ -124,7 +80,8 @@ void SlotSender::send_step(Slot& slot, Hart& hart, std::optional<uint64_t> time)
     step.instruction.reset();
     step.length = 0;
   }
-  step.time = time;
+  step.time.reset();
+  if (time) step.time = *time;
   step.order = slot.order;
   step.debug_mode = slot.latched.debug_mode;
   step.slot = slot.index;
@@ -135,6 +92,54 @@ void SlotSender::send_step(Slot& slot, Hart& hart, std::optional<uint64_t> time)
   step.offset = slot.offset;
   if (step.scope.privilege || !slot.is_trap) hart.scopes.enter(step.scope, sink_);
   sink_.take(event_);
+}
+
+void SlotSender::send_one(Slot& slot, const std::optional<uint64_t>& time) {
+  Hart& hart = harts_[slot.hart];
+  for (const Slot::Wide& wide : slot.wide) {
+    slot.writes[wide.write].upper = std::span(slot.upper).subspan(wide.first, wide.size);
+  }
+  for (trace::Register& write : slot.writes) {
+    if (write.place == slot.line) write.place = 0;
+    if (write.file != trace::RegisterFile::csr) continue;
+    if (write.index == mcause) hart.machine.cause = if_known(write.value);
+    if (write.index == mtval) hart.machine.tval = if_known(write.value);
+    if (write.index == scause) hart.supervisor.cause = if_known(write.value);
+    if (write.index == stval) hart.supervisor.tval = if_known(write.value);
+  }
+  attributes_.clear();
+  if (!slot.is_valid || !slot.nets.empty() || !slot.attributes.empty()) send_changes(slot);
+  if (slot.is_valid) send_step(slot, hart, time);
+  if (!slot.notes.empty()) send_notes(slot);
+}
+
+/// Sends what is no step's doing, and leaves the slot's attributes in `attributes_`.
+[[gnu::noinline]] void SlotSender::send_changes(const Slot& slot) {
+  for (const Slot::Named& net : slot.nets) {
+    const trace::Attribute attribute{net.name, net.value};
+    sink_.take(trace::StateChange{.hart = slot.hart,
+                                  .cause = trace::StateChange::Cause::net,
+                                  .attributes = {&attribute, 1},
+                                  .line = slot.line,
+                                  .offset = slot.offset});
+  }
+  for (const Slot::Named& named : slot.attributes) attributes_.push_back({named.name, named.value});
+  if (slot.is_valid || (slot.writes.empty() && attributes_.empty() && slot.accesses.empty()))
+    return;
+  sink_.take(trace::StateChange{.hart = slot.hart,
+                                .writes = slot.writes,
+                                .accesses = slot.accesses,
+                                .attributes = attributes_,
+                                .line = slot.line,
+                                .offset = slot.offset});
+}
+
+[[gnu::noinline]] void SlotSender::send_notes(const Slot& slot) {
+  for (std::string_view notes = slot.notes; !notes.empty();) {
+    const size_t end = notes.find('\n');
+    sink_.take(trace::Annotation{slot.hart, notes.substr(0, end)});
+    notes.remove_prefix(end + 1);
+  }
 }
 
 /// A trap that repeats the last one's cause or tval changes neither register, so neither is there.

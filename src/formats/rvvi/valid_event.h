@@ -26,7 +26,17 @@ struct Slot {
     trace::Value value;
   };
 
-  void clear();
+  [[gnu::always_inline]] void clear() {
+    is_valid = is_trap = false;
+    stated_trap.reset();
+    writes.clear();
+    upper.clear();
+    wide.clear();
+    accesses.clear();
+    if (!attributes.empty() || !nets.empty() || !notes.empty()) clear_texts();
+  }
+
+  void clear_texts();
 
   uint32_t hart = 0;
   bool is_valid = false;
@@ -54,7 +64,8 @@ class SlotSender {
   SlotSender(const trace::LogSetup& setup, trace::Sink& sink);
 
   /// Those of a hart go in the order in which they ran.
-  void send(std::span<Slot> slots, std::optional<uint64_t> time);
+  void send(std::span<Slot> slots, const std::optional<uint64_t>& time);
+  void send_one(Slot& slot, const std::optional<uint64_t>& time);
   void send(const trace::Gap& gap);
 
  private:
@@ -70,8 +81,9 @@ class SlotSender {
     trace::ScopeAnnouncer scopes;
   };
 
-  void send_one(Slot& slot, std::optional<uint64_t> time);
-  void send_step(Slot& slot, Hart& hart, std::optional<uint64_t> time);
+  void send_changes(const Slot& slot);
+  void send_notes(const Slot& slot);
+  void send_step(Slot& slot, Hart& hart, const std::optional<uint64_t>& time);
   [[nodiscard]] trace::Trap trap_of(const Slot& slot, const Hart& hart) const;
   static void direct_accesses(Slot& slot, trace::AccessShape shape);
 

@@ -152,7 +152,7 @@ LineKind Line::parse_unprefixed(LineScanner& scan) {
   return pc_digits != 0 || fail(scan, "a pc") ? LineKind::trap : LineKind::malformed;
 }
 
-LineKind Line::parse(std::string_view text) {
+[[gnu::noinline]] LineKind Line::parse_any(std::string_view text) {
   LineScanner scan(text);
   foreign_prefix = {};
   const auto at_privilege = [&] {

@@ -29,6 +29,7 @@ enum class LineKind : uint8_t {
 /// Parsing sets only the members that the kind of line has.
 class Line {
  public:
+  /// The text is a line from a `LineReader`, so that a little can be read past its end.
   LineKind parse(std::string_view text);
 
   std::optional<uint32_t> hart;
@@ -48,6 +49,9 @@ class Line {
   std::string fault;
 
  private:
+  bool take_usual_write(const char*& at, trace::RegisterFile file);
+  bool take_usual_access(const char*& at);
+  LineKind parse_any(std::string_view text);
   LineKind parse_commit(trace::LineScanner& scan);
   LineKind parse_other(trace::LineScanner& scan);
   LineKind parse_unprefixed(trace::LineScanner& scan);

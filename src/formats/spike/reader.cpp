@@ -67,7 +67,7 @@ class LogReader {
           line_.writes.empty() || line_.writes.back().file != trace::RegisterFile::f;
       return line_.last_digits % (whole_word ? word : 8) != 0;
     }
-    const trace::AccessShape shape = encodings_.decode(line_.bits).shape;
+    const trace::AccessShape shape = encodings_.decode(static_cast<uint32_t>(line_.bits)).shape;
     if (line_.accesses.back().type == trace::AccessType::store) {
       return line_.last_digits < 2U * shape.size;
     }
@@ -75,7 +75,7 @@ class LogReader {
   }
 
   /// Starts a step at the current line, with nothing but its place.
-  Hart& begin() {
+  [[gnu::always_inline]] Hart& begin() {
     step_.scope.hart = line_.hart.value_or(step_.scope.hart);
     step_.pc = line_.pc & mask_;
     step_.trap.reset();
@@ -91,14 +91,14 @@ class LogReader {
     step_.offset = lines_.offset();
   }
 
-  trace::AccessShape set_instruction(uint64_t bits) {
+  [[gnu::always_inline]] trace::AccessShape set_instruction(uint64_t bits) {
     const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(bits));
     step_.instruction = entry;
     step_.length = entry.length;
     return entry.shape;
   }
 
-  void emit(Hart& hart) {
+  [[gnu::always_inline]] void emit(Hart& hart) {
     if (step_.scope.privilege || !has_commits_) hart.scopes.enter(step_.scope, sink_);
     sink_.take(event_);
     open_ = Open::nothing;
@@ -201,7 +201,7 @@ class LogReader {
       ++hart.fetch->runs;
       step_.scope.privilege = std::exchange(hart.privilege, std::nullopt);
       // Some versions commit no `wfi`, and none commits an `ebreak` into debug mode.
-      const isa::Opcode* opcode = encodings_.decode(hart.fetch->bits).base;
+      const isa::Opcode* opcode = encodings_.decode(static_cast<uint32_t>(hart.fetch->bits)).base;
       if (has_commits_ &&
           (opcode == nullptr || (opcode->name != "wfi" && opcode->name != "ebreak"))) {
         return report({.offset = step_.offset.value_or(0),
