@@ -2,7 +2,7 @@
 // Every x86-64 processor has SSE2; others take the `plain` versions, which state the same rules.
 #pragma once
 
-#include <string_view>
+#include <array>
 
 #include "base/eight_digits.h"
 
@@ -108,10 +108,35 @@ using plain::sixteen_digits;
   return (found.digits & 1) != 0 ? take(found.leading()) : 0;
 }
 
-/// Takes `word` if the text starts with it. It may read as many characters as `word` has.
-[[gnu::always_inline]] inline bool take_word(const char*& text, std::string_view word) {
-  if (std::memcmp(text, word.data(), word.size()) != 0) return false;
-  text += word.size();
+/// Up to 32 characters, as `eight_characters` would give them.
+struct Literal {
+  consteval Literal(const char* text) {
+    for (; text[size] != '\0'; ++size) {
+      words.at(size / 8) |= uint64_t{static_cast<uint8_t>(text[size])} << size % 8 * 8;
+    }
+  }
+
+  std::array<uint64_t, 4> words{};
+  unsigned size = 0;
+};
+
+template <Literal word, unsigned done = 0>
+[[gnu::always_inline]] inline bool starts_with_word(const char* text) {
+  if constexpr (done >= word.size) {
+    return true;
+  } else {
+    constexpr uint64_t wanted = word.words[done / 8];
+    constexpr uint64_t mask = low_mask(8 * (word.size - done));
+    return (eight_characters(text + done) & mask) == wanted &&
+           starts_with_word<word, done + 8>(text);
+  }
+}
+
+/// Takes `word` if the text starts with it. It reads up to eight characters past those that match.
+template <Literal word>
+[[gnu::always_inline]] inline bool take_word(const char*& text) {
+  if (!starts_with_word<word>(text)) return false;
+  text += word.size;
   return true;
 }
 

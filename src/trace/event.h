@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <span>
 #include <string>
@@ -60,6 +61,14 @@ struct Step {
   uint64_t line = 0;
   std::optional<uint64_t> offset = {};
 };
+
+/// Sets a step's instruction and length, for a reader's loop. An assignment leaves out the padding,
+/// and so makes overlapping stores, which stall the consumer's first load.
+inline void set_instruction(Step& step, const isa::Instruction& instruction) {
+  if (!step.instruction) step.instruction.emplace();
+  std::memcpy(&*step.instruction, &instruction, sizeof instruction);
+  step.length = instruction.length;
+}
 
 /// Whether a step counts as an instruction: it retired, or it is an `ecall` or `ebreak` that raised
 /// its own exception. Cores disagree on whether those two retire, and counts must not.

@@ -57,7 +57,7 @@ bool misses_its_target(const program::PlacedInstruction& instruction, const Pico
 
 }  // namespace
 
-PicoKind pico_kind(const isa::Instruction& instruction) {
+[[gnu::noinline]] PicoKind pico_kind(const isa::Instruction& instruction) {
   if (field(instruction.bits, 6, 0) == pico_custom_opcode) {
     switch (field(instruction.bits, 31, 25)) {
       case 0:                           // getq
@@ -162,7 +162,7 @@ class PicoPort::Walk {
     return kind;
   }
 
-  bool waits_at(uint64_t pc) {
+  [[gnu::noinline]] bool waits_at(uint64_t pc) {
     const Placed* instruction = at(pc);
     return instruction != nullptr && pico_kind(*instruction) == PicoKind::waitirq;
   }
@@ -177,7 +177,7 @@ class PicoPort::Walk {
     while (!held_.empty()) release();
   }
 
-  void release() {
+  [[gnu::noinline]] void release() {
     const std::vector<PicoWord> words = std::exchange(held_, {});
     if (std::exchange(wait_, Wait::nothing) == Wait::handler_return) {
       enter_after_waits(words);
@@ -360,7 +360,7 @@ class PicoPort::Walk {
     emit();
   }
 
-  void retire_wait(const PicoWord& next_word) {
+  [[gnu::noinline]] void retire_wait(const PicoWord& next_word) {
     const Placed* instruction = at(pc_.value_or(0));
     Step& step = begin(instruction, next_word);
     step.time.reset();
@@ -370,7 +370,7 @@ class PicoPort::Walk {
     emit();
   }
 
-  void enter(const PicoWord& word) {
+  [[gnu::noinline]] void enter(const PicoWord& word) {
     Step& step = begin(nullptr, word);
     step.trap = Trap{.interrupt = true};
     step.next_pc = addresses_.irq_pc;
@@ -383,9 +383,12 @@ class PicoPort::Walk {
     // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
     step.pc.reset();
     if (pc_) step.pc = *pc_;
-    step.instruction.reset();
-    if (instruction != nullptr) step.instruction = *instruction;
-    step.length = instruction != nullptr ? instruction->length : 0;
+    if (instruction != nullptr) {
+      set_instruction(step, *instruction);
+    } else {
+      step.instruction.reset();
+      step.length = 0;
+    }
     step.trap.reset();
     step.next_pc.reset();
     step.reads = step.writes = {};
@@ -405,14 +408,15 @@ class PicoPort::Walk {
     pc_ = step.next_pc;
   }
 
-  void fail(const PicoWord& word, std::string message, GapReason reason = GapReason::damaged) {
+  [[gnu::noinline]] void fail(const PicoWord& word, std::string message,
+                              GapReason reason = GapReason::damaged) {
     report({.reason = reason,
             .offset = word.offset,
             .message = std::move(message),
             .line = word.line});
   }
 
-  void report(const Gap& gap) {
+  [[gnu::noinline]] void report(const Gap& gap) {
     if (messages_.on_gap) messages_.on_gap(gap);
     sink_.take(gap);
     scopes_.forget();
@@ -445,7 +449,7 @@ PicoPort::PicoPort(const program::AddressSpace& space, PicoAddresses addresses, 
 
 PicoPort::~PicoPort() = default;
 
-void PicoPort::take(const PicoWord& word) {
+[[gnu::flatten]] void PicoPort::take(const PicoWord& word) {
   walk_->take(word);
 }
 

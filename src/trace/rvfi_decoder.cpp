@@ -126,7 +126,8 @@ void RvfiDecoder::take_channels(const RvfiPlace& place) {
   }
 }
 
-void RvfiDecoder::gap(const RvfiPlace& place, std::string message, GapReason reason) {
+[[gnu::noinline]] void RvfiDecoder::gap(const RvfiPlace& place, std::string message,
+                                        GapReason reason) {
   const Gap event{.reason = reason,
                   .offset = place.offset.value_or(0),
                   .message = std::move(message),
@@ -137,11 +138,11 @@ void RvfiDecoder::gap(const RvfiPlace& place, std::string message, GapReason rea
   before_ = {};
 }
 
-void RvfiDecoder::refuse_unknown(std::string_view name) {
+[[gnu::noinline]] void RvfiDecoder::refuse_unknown(std::string_view name) {
   if (fault_.empty()) fault_ = fmt::format("{} has x or z", name);
 }
 
-void RvfiDecoder::take_channel(const RvfiPlace& place) {
+[[gnu::flatten]] void RvfiDecoder::take_channel(const RvfiPlace& place) {
   Step& step = std::get<Step>(event_);
   reads_.clear();
   writes_.clear();
@@ -163,7 +164,7 @@ void RvfiDecoder::take_channel(const RvfiPlace& place) {
   // The upper half of a compressed instruction means nothing.
   const Value insn = of(ports_.insn, 32);
   if (is_whole(insn) || ((insn.bits & 3) != 3 && (insn.known & 0xffff) == 0xffff)) {
-    step.instruction = instructions_.decode(static_cast<uint32_t>(insn.bits));
+    set_instruction(step, instructions_.decode(static_cast<uint32_t>(insn.bits)));
   } else {
     step.instruction.reset();
   }
@@ -257,7 +258,7 @@ void RvfiDecoder::read_register_file(const Signal& mask, const Signal& data,
   }
 }
 
-void RvfiDecoder::read_trap(Step& step, uint32_t trap) {
+[[gnu::noinline]] void RvfiDecoder::read_trap(Step& step, uint32_t trap) {
   constexpr uint32_t single_step = 4;
   constexpr uint64_t breakpoint = 3;
   const uint32_t cause = field(trap, 8, rvfi_bits::cause_shift);
@@ -290,7 +291,7 @@ void RvfiDecoder::read_attributes() {
 }
 
 /// RVFI marks only the first instruction of a handler, and does so after an exception too.
-void RvfiDecoder::take_interrupt(const Step& handler, uint32_t intr) {
+[[gnu::noinline]] void RvfiDecoder::take_interrupt(const Step& handler, uint32_t intr) {
   const bool structured = (intr & (rvfi_bits::exception | rvfi_bits::interrupt)) != 0;
   if (structured ? (intr & rvfi_bits::interrupt) == 0 : before_.trapped) return;
 

@@ -64,7 +64,7 @@ Signal::Word Signal::word(size_t index) const {
   return index <= high.size() ? high[index - 1] : Word{0, unknown_above ? ~uint64_t{0} : 0};
 }
 
-Signal::Word Signal::word_from(size_t offset) const {
+[[gnu::noinline]] Signal::Word Signal::word_from(size_t offset) const {
   const Word first = word(offset / 64);
   const size_t shift = offset % 64;
   if (shift == 0) return first;

@@ -25,8 +25,7 @@ void expand(const Runs& runs, Sink& sink) {
     step.space = block->front().space;
     for (const program::PlacedInstruction* instruction : block->instructions()) {
       step.pc = instruction->pc;
-      step.instruction = static_cast<const isa::Instruction&>(*instruction);
-      step.length = instruction->length;
+      set_instruction(step, *instruction);
       sink.take(event);
     }
   }

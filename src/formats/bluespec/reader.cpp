@@ -88,7 +88,7 @@ class GroupReader : public ItemVisitor {
       }
       step_.pc = std::exchange(pc, next_pc);
       step_.next_pc = next_pc;
-      step_.instruction = instruction;
+      trace::set_instruction(step_, instruction);
       step_.length = static_cast<uint8_t>(length);
       step_.offset = offset_of(std::exchange(group, at));
       sink_.take(event_);
@@ -355,7 +355,7 @@ class GroupReader : public ItemVisitor {
     step_.pc.reset();
     if (pc_) step_.pc = *pc_;
     if ((held & holds_instruction) != 0) {
-      step_.instruction = instructions_.decode(bits_);
+      trace::set_instruction(step_, instructions_.decode(bits_));
       step_.length = length_;
     } else {
       step_.instruction.reset();

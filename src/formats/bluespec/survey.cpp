@@ -64,6 +64,44 @@ uint32_t fields_of(const Census& census) {
   return census.load_data ? fields | has_load_data : fields;
 }
 
+constexpr size_t longest_cut = 256;  // of the group that the head ends within
+
+/// The widths under which the fewest bytes are unsound, if that is fewer than `least_unsound`.
+std::optional<Survey> soundest(std::span<const uint8_t> head, std::span<const Widths> choices,
+                               size_t least_unsound) {
+  const std::vector<uint8_t> bytes = padded(head);
+  const uint8_t* end = bytes.data() + head.size();
+  std::optional<Survey> best;
+  for (const Widths& widths : choices) {
+    Census census;
+    size_t unsound = 0;
+    bool sound_to_the_end = true;
+    Grammar grammar(widths);
+    for (const uint8_t* at = bytes.data(); at < end && unsound < least_unsound;) {
+      const uint8_t* next = grammar.read(at, census);
+      if (next == nullptr) {
+        sound_to_the_end = false;
+        next = at;
+        unsound += longest_cut;
+        for (; next < end && unsound < least_unsound && !starts_groups(next, end, widths, 3);
+             ++next) {
+          ++unsound;
+        }
+        grammar = Grammar(widths);
+      } else if (next > end) {
+        ++unsound;
+      }
+      at = next;
+    }
+    if (unsound < least_unsound) {
+      least_unsound = unsound;
+      best = Survey{widths, fields_of(census)};
+    }
+    if (sound_to_the_end && (unsound == 0 || head.size() > 16 * longest_cut)) break;
+  }
+  return best;
+}
+
 }  // namespace
 
 bool recognise(std::span<const uint8_t> head) {
@@ -81,36 +119,10 @@ bool recognise(std::span<const uint8_t> head) {
 }
 
 Survey survey(std::span<const uint8_t> head, const StatedWidths& stated, unsigned likely_flen) {
-  constexpr size_t longest_cut = 256;  // of the group that the head ends within
-  const std::vector<uint8_t> bytes = padded(head);
-  const uint8_t* end = bytes.data() + head.size();
-  Survey best;
-  size_t least_unsound = SIZE_MAX;
-  for (const Widths& widths : candidates(stated, likely_flen)) {
-    Census census;
-    size_t unsound = 0;
-    bool sound_to_the_end = true;
-    Grammar grammar(widths);
-    for (const uint8_t* at = bytes.data(); at < end && unsound < least_unsound;) {
-      const uint8_t* next = grammar.read(at, census);
-      if (next == nullptr) {
-        sound_to_the_end = false;
-        next = at;
-        while (next < end && !starts_groups(next, end, widths, 3)) ++next;
-        unsound += longest_cut + static_cast<size_t>(next - at);
-        grammar = Grammar(widths);
-      } else if (next > end) {
-        ++unsound;
-      }
-      at = next;
-    }
-    if (unsound < least_unsound) {
-      least_unsound = unsound;
-      best = {widths, fields_of(census)};
-    }
-    if (sound_to_the_end && (unsound == 0 || head.size() > 16 * longest_cut)) break;
-  }
-  return best;
+  const std::vector<Widths> choices = candidates(stated, likely_flen);
+  // Wrong widths are slow to weigh and quick to rule out, so first look for some with no fault.
+  const std::optional<Survey> faultless = soundest(head, choices, longest_cut);
+  return faultless ? *faultless : soundest(head, choices, SIZE_MAX).value_or(Survey{});
 }
 
 }  // namespace hartline::bluespec

@@ -5,6 +5,7 @@
 #include "base/bits.h"
 #include "base/text.h"
 #include "formats/jsonl/record.h"
+#include "formats/jsonl/usual_record.h"
 #include "isa/decode_cache.h"
 #include "program/program.h"
 #include "trace/instruction_finder.h"
@@ -113,7 +114,7 @@ class EventMaker {
     if (traps) step.trap = trace::Trap{record.cause, record.interrupt, record.tval};
     step.instruction.reset();
     if (record.insn) {
-      step.instruction = decoder_.decode(static_cast<uint32_t>(*record.insn));
+      trace::set_instruction(step, decoder_.decode(static_cast<uint32_t>(*record.insn)));
     } else if (step.pc && (!traps || (record.pc && !record.interrupt))) {
       if (const auto* found = instructions_.at(step.space, *step.pc)) step.instruction = *found;
     }
@@ -178,9 +179,14 @@ uint64_t read(ByteSource& source, const std::string& name, const program::Progra
               const isa::Isa& isa, trace::Sink& sink, const trace::Messages& messages) {
   LineReader lines(source, name);
   RecordParser parser;
+  UsualRecords usual;
   EventMaker maker(lines, program, isa, sink, messages);
   WarnOnce warn_of_key(messages.warn);
   while (const std::optional<std::string_view> line = lines.next()) {
+    if (const Record* record = usual.parse(*line)) {
+      maker.take(*record, Kind::retire);
+      continue;
+    }
     if (!opens_object(*line)) {
       // The tail of a record is damage, and other text is a banner or console output.
       if (trim(*line).ends_with('}') && line->find("\":") != std::string_view::npos) {

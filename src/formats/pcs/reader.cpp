@@ -98,8 +98,7 @@ uint64_t read(ByteSource& source, const ReadOptions& options, trace::Sink& sink,
     if (options.rv32 && pc >= ~low_mask(31)) pc &= UINT32_MAX;
     step.pc = pc;
     if (const program::Block* block = blocks ? blocks->at(pc) : nullptr) {
-      step.instruction = block->front();
-      step.length = block->front().length;
+      trace::set_instruction(step, block->front());
     } else {
       step.instruction.reset();
       step.length = 0;

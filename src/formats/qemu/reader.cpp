@@ -165,8 +165,7 @@ class BlockFollower {
     if (count > 0) hart.scopes.enter(step_.scope, sink_);
     for (const Translated& one : std::span(block->code).first(count)) {
       step_.pc = one.pc;
-      step_.instruction = one.instruction;
-      step_.length = one.instruction.length;
+      trace::set_instruction(step_, one.instruction);
       sink_.take(event_);
     }
   }

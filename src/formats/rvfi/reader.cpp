@@ -41,8 +41,43 @@ std::string_view digits_of(std::string_view cell) {
 /// A cell that is no short number. False if it needs more care still.
 [[gnu::noinline]] bool take_other_cell(std::string_view cell, trace::Signal* signal) {
   if (signal == nullptr) return cell.find('"') == std::string_view::npos;
+  if (cell.size() > 16 && set_long_number(cell, *signal)) return true;
   const std::string_view digits = digits_of(cell);
   return (!digits.empty() && set_long_number(digits, *signal)) || signal->parse(digits, 4);
+}
+
+/// Gives each column its cell. Returns the place after the last one's separator; or null if a cell
+/// is missing or needs more care.
+const char* take_cells(std::string_view cells, char separator,
+                       std::span<trace::Signal* const> columns) {
+  const char* text = cells.data();
+  const char* const end = text + cells.size();
+  // The ends of cells come 64 characters at a time, so that no cell waits for the one before it.
+  const auto ends_from = [&](const char* block) __attribute__((always_inline)) {
+    const uint64_t ends = places_in_64(separator, block);
+    const auto left = static_cast<size_t>(end - block);
+    return left < 64 ? (ends & ((uint64_t{1} << left) - 1)) | uint64_t{1} << left : ends;
+  };
+  const char* block = text;
+  uint64_t ends = ends_from(block);
+  for (trace::Signal* const signal : columns) {
+    while (ends == 0) [[unlikely]] {
+        if (end - block < 64) return nullptr;
+        ends = ends_from(block += 64);
+      }
+    const char* const cell = std::exchange(text, block + std::countr_zero(ends) + 1);
+    ends &= ends - 1;
+    const auto size = static_cast<unsigned>(text - cell - 1);
+    if (size == 1 && signal != nullptr && hex_digit_of(*cell) < 16) {  // as most cells are
+      signal->set(hex_digit_of(*cell));
+    } else if (const SixteenDigits found = sixteen_digits(cell);
+               size - 1 < 16 && signal != nullptr && found.leading() == size) [[likely]] {
+      signal->set(found.value(size));
+    } else if (!take_other_cell({cell, size}, signal)) {
+      return nullptr;
+    }
+  }
+  return text;
 }
 
 std::string port_name(std::string_view written) {
@@ -102,6 +137,11 @@ Reader::Reader(ByteSource& source, std::string name)
     }
     columns_.push_back(signal);
   }
+  const auto is_csr = [](const std::string& written) {
+    return port_name(written).find("csr_") != std::string::npos;
+  };
+  head_columns_ =
+      static_cast<size_t>(std::ranges::find_if(csv_.header(), is_csr) - csv_.header().begin());
 }
 
 bool Reader::next() {
@@ -109,7 +149,10 @@ bool Reader::next() {
   while (const std::optional<std::string_view> line = csv_.lines().next()) {
     const size_t before = line_size_;
     line_ = *line;
-    if (!read_plain_row(line_) && !read_row(line_)) continue;
+    if (!read_plain_row(line_)) {
+      tail_.clear();
+      if (!read_row(line_)) continue;
+    }
     // Among rows padded to one length, a short one with no end has lost digits.
     constexpr uint64_t convincing = 16;
     if (equal_rows_ >= convincing && line_.size() < before && csv_.lines().is_unterminated() &&
@@ -125,36 +168,16 @@ bool Reader::next() {
 
 /// The fast path, for a row of bare digits. `read_row` takes these too, and all others.
 bool Reader::read_plain_row(std::string_view line) {
-  const char separator = csv_.separator();
-  const char* text = line.data();
-  const char* const end = text + line.size();
-  // The ends of cells come 64 characters at a time, so that no cell waits for the one before it.
-  const auto ends_from = [&](const char* block) {
-    const uint64_t ends = places_in_64(separator, block);
-    const auto left = static_cast<size_t>(end - block);
-    return left < 64 ? (ends & ((uint64_t{1} << left) - 1)) | uint64_t{1} << left : ends;
-  };
-  const char* block = text;
-  uint64_t ends = ends_from(block);
-  for (trace::Signal* const signal : columns_) {
-    while (ends == 0) {
-      if (end - block < 64) return false;
-      ends = ends_from(block += 64);
-    }
-    const char* const stop = block + std::countr_zero(ends);
-    ends &= ends - 1;
-    const char* const cell = std::exchange(text, stop + 1);
-    const auto size = static_cast<unsigned>(stop - cell);
-    if (size == 1 && signal != nullptr && hex_digit_of(*cell) < 16) {  // as most cells are
-      signal->set(hex_digit_of(*cell));
-    } else if (const SixteenDigits found = sixteen_digits(cell);
-               size - 1 < 16 && signal != nullptr && found.has(size)) {
-      signal->set(found.value(size));
-    } else if (!take_other_cell({cell, size}, signal)) {
-      return false;
-    }
-  }
-  return text == end + 1 && !line.empty();
+  const char* const end = line.data() + line.size();
+  const std::span<trace::Signal* const> columns = columns_;
+  const char* const rest = take_cells(line, csv_.separator(), columns.first(head_columns_));
+  if (rest == nullptr || line.empty()) return false;
+  if (head_columns_ == columns.size()) return rest == end + 1;
+  if (rest >= end) return false;
+  // The CSRs' columns come last, and few instructions change any of them.
+  if (std::string_view(rest, end) == tail_) return true;
+  tail_.assign(rest, end);
+  return take_cells({rest, end}, csv_.separator(), columns.subspan(head_columns_)) == end + 1;
 }
 
 /// False for a line that is no row. One is a row, however wrong, if it opens like one or if half of

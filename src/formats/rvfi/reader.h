@@ -32,6 +32,8 @@ class Reader {
   CsvReader csv_;
   trace::RvfiPorts ports_;
   std::vector<trace::Signal*> columns_;  // null for one that is no port
+  size_t head_columns_ = 0;              // before the first of a CSR
+  std::string tail_;  // the text of the others, as the ports now hold them; or empty
   std::string_view line_;
   size_t line_size_ = 0;     // of the last row
   uint64_t equal_rows_ = 0;  // how many before it had that size

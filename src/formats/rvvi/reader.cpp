@@ -25,7 +25,7 @@ class ElementReader {
         sender_(setup, sink),
         unknown_key_(setup.messages.warn) {}
 
-  void read() {
+  [[gnu::flatten]] void read() {
     while (const std::optional<std::string_view> text = lines_.next()) {
       const char* const rest = take_usual_start(*text);
       if (rest == text->data()) {
@@ -59,7 +59,7 @@ class ElementReader {
     UsualTokens tokens(text);
     uint64_t pc = 0;
     uint64_t number = 0;
-    if (!tokens.key("RET ") || !tokens.hex(pc) || !tokens.hex(number)) return text.data();
+    if (!tokens.key<"RET ">() || !tokens.hex(pc) || !tokens.hex(number)) return text.data();
     start_line();
     Slot& slot = open_retirement(false);
     slot.index = static_cast<uint8_t>(next_index_++);
@@ -67,12 +67,12 @@ class ElementReader {
     slot.bits = number;
     const char* rest = tokens.place();
     for (unsigned count = 0, index = 0; count < 4 && !tokens.at_end(); ++count) {
-      if (tokens.key("X ")) {
+      if (tokens.key<"X ">()) {
         if (!tokens.register_number(index) || index == 0 || !tokens.hex(number)) break;
         trace::Register& write = slot.writes.emplace_back();
         write.index = static_cast<uint16_t>(index);
         write.value = trace::Value::of(zero_extended(number));
-      } else if (tokens.key("MODE ") && tokens.hex(number) && number <= 7) {
+      } else if (tokens.key<"MODE ">() && tokens.hex(number) && number <= 7) {
         slot.latched.mode = hart_->latched.mode = static_cast<uint8_t>(number);
       } else {
         break;

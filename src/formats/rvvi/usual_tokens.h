@@ -1,6 +1,8 @@
 // The fast path of `Tokens`, for numbers of 64 bits at most between spaces and comments.
 #pragma once
 
+#include <string_view>
+
 #include "base/sixteen_digits.h"
 
 namespace hartline::rvvi {
@@ -15,14 +17,15 @@ class UsualTokens {
   [[nodiscard]] bool at_end() const { return at_ == end_; }
 
   /// `name` ends in a space. Takes nothing if another word is there.
-  [[gnu::always_inline]] bool key(std::string_view name) {
-    if (!take_word(at_, name)) return false;
+  template <Literal name>
+  [[gnu::always_inline]] bool key() {
+    if (!take_word<name>(at_)) return false;
     if (*at_ <= '\'') pass_blanks();
     return true;
   }
 
   [[gnu::always_inline]] bool hex(uint64_t& number) {
-    take_word(at_, "0x");
+    take_word<"0x">(at_);
     return take_hex(at_, number) != 0 && end_token();
   }
 

@@ -73,8 +73,7 @@ void SlotSender::send(const trace::Gap& gap) {
   }
   if (slot.bits) {
     const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(*slot.bits));
-    step.instruction = entry;
-    step.length = entry.length;
+    trace::set_instruction(step, entry);
     if (!slot.accesses.empty()) direct_accesses(slot, entry.shape);
   } else {
     step.instruction.reset();

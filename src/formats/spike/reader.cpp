@@ -93,8 +93,7 @@ class LogReader {
 
   [[gnu::always_inline]] trace::AccessShape set_instruction(uint64_t bits) {
     const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(bits));
-    step_.instruction = entry;
-    step_.length = entry.length;
+    trace::set_instruction(step_, entry);
     return entry.shape;
   }
 

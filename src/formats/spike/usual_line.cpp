@@ -11,7 +11,7 @@ namespace hartline::spike {
   const unsigned index = take_two_digits(at);
   at += index < 10 && *at == ' ' ? 1 : 0;
   uint64_t value = 0;
-  if (index > 31 || !take_word(at, " 0x")) return false;
+  if (index > 31 || !take_word<" 0x">(at)) return false;
   last_digits = take_hex(at, value);
   if (file == trace::RegisterFile::x) x_digits = last_digits;
   if (file == trace::RegisterFile::x && index == 0) return false;
@@ -29,7 +29,7 @@ namespace hartline::spike {
   if (last_digits == 0) return false;
   trace::Access& access = accesses.emplace_back();
   access.address = number_read;
-  if (!take_word(at, " 0x")) return true;
+  if (!take_word<" 0x">(at)) return true;
   last_digits = take_hex(at, number_read);
   access.type = trace::AccessType::store;
   access.size = static_cast<uint8_t>((last_digits + 1) / 2);
@@ -37,12 +37,12 @@ namespace hartline::spike {
   return last_digits != 0;
 }
 
-LineKind Line::parse(std::string_view text) {
+[[gnu::flatten]] LineKind Line::parse(std::string_view text) {
   const char* at = text.data();
   const auto is_below = [](char letter, unsigned bound) {
     return static_cast<uint8_t>(letter) - unsigned{'0'} < bound;
   };
-  if (!take_word(at, "core   ") || !is_below(at[0], 10) || at[1] != ':' || at[2] != ' ') {
+  if (!take_word<"core   ">(at) || !is_below(at[0], 10) || at[1] != ':' || at[2] != ' ') {
     return parse_any(text);
   }
   hart = static_cast<uint32_t>(at[0] - '0');
@@ -54,13 +54,13 @@ LineKind Line::parse(std::string_view text) {
     if (!is_below(privilege, 4)) return parse_any(text);
     at += 2;
   }
-  if (!take_word(at, "0x")) return parse_any(text);
+  if (!take_word<"0x">(at)) return parse_any(text);
   pc_digits = take_hex(at, pc);
-  if (pc_digits == 0 || !take_word(at, " (0x") || take_hex(at, bits) == 0 || !take_word(at, ")")) {
+  if (pc_digits == 0 || !take_word<" (0x">(at) || take_hex(at, bits) == 0 || !take_word<")">(at)) {
     return parse_any(text);
   }
   if (!commits) {
-    from_cva6 = take_word(at, " DASM(");
+    from_cva6 = take_word<" DASM(">(at);
     return LineKind::fetch;
   }
 
@@ -72,12 +72,12 @@ LineKind Line::parse(std::string_view text) {
   const char* const end = text.data() + text.size();
   if (at == end) return LineKind::commit;
   bool good = true;
-  if (take_word(at, " x")) {
+  if (take_word<" x">(at)) {
     good = take_usual_write(at, trace::RegisterFile::x);
-  } else if (take_word(at, " f")) {
+  } else if (take_word<" f">(at)) {
     good = take_usual_write(at, trace::RegisterFile::f);
   }
-  if (good && at != end && take_word(at, " mem 0x")) good = take_usual_access(at);
+  if (good && at != end && take_word<" mem 0x">(at)) good = take_usual_access(at);
   return good && at == end ? LineKind::commit : parse_any(text);
 }
 

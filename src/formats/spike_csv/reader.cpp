@@ -165,7 +165,7 @@ uint64_t Reader::read(const program::Program& program, const ReadOptions& option
     const uint64_t pc = extended ? row.address & UINT32_MAX : row.address;
     step.scope.privilege = row.privilege;
     step.pc = pc;
-    step.instruction = decoder.decode(row.insn);
+    trace::set_instruction(step, decoder.decode(row.insn));
     step.trap = row.trap;
     if (row.trap) settle_trapped(step, pc, instructions);
     step.length = step.instruction ? step.instruction->length : 0;

@@ -4,13 +4,21 @@
 
 #include <charconv>
 
-#include "base/eight_digits.h"
+#include "base/sixteen_digits.h"
 #include "trace/text_trace.h"
 
 namespace hartline::vcd {
 namespace {
 
 constexpr size_t code_table_size = size_t{1} << 16;
+
+constexpr auto reversed_bytes = [] {
+  std::array<uint32_t, 256> table{};
+  for (uint32_t byte = 1; byte < table.size(); ++byte) {
+    table[byte] = table[byte >> 1] >> 1 | (byte & 1) << 7;
+  }
+  return table;
+}();
 
 size_t code_hash(std::string_view code) {
   size_t hash = 0;
@@ -25,6 +33,18 @@ size_t short_code_index(std::string_view code) {
 
 bool is_level(char letter) {
   return std::string_view("01xXzZuUwW-").find(letter) != std::string_view::npos;
+}
+
+/// Takes the digits 0 and 1, and returns how many. `value` is of the last 64.
+size_t take_binary(const char*& text, uint64_t& value) {
+  const char* const first = text;
+  for (unsigned count = 16; count == 16; text += count) {
+    const uint32_t ones = places_of('1', text);
+    count = static_cast<unsigned>(std::countr_one(ones | places_of('0', text)));
+    const uint32_t digits = reversed_bytes[ones & 255] << 8 | reversed_bytes[ones >> 8];
+    value = value << count | digits >> (16 - count);
+  }
+  return static_cast<size_t>(text - first);
 }
 
 /// The "\n" of a line that ends at `text`, or else null.
@@ -84,9 +104,6 @@ Sampler::Stop Sampler::next() {
 bool Sampler::take_plain_lines() {
   LineReader& lines = words_.lines();
   while (const char* text = lines.peek()) {
-    // A whole word can be read anywhere in a line that is not the last few bytes of the buffer.
-    const char* const safe_end = lines.whole_end() - 8;
-    if (text >= safe_end) return false;
     const char kind = *text++;
     uint64_t value = 0;
     if (kind == '#') {
@@ -108,14 +125,7 @@ bool Sampler::take_plain_lines() {
     }
     size_t size = 1;
     if (kind == 'b') {
-      const char* const digits = text;
-      for (unsigned count = 8; count == 8; text += count) {
-        if (text > safe_end) return false;
-        const uint64_t characters = eight_characters(text);
-        count = leading_binary_digits(characters);
-        value = value << count | binary_digits_value(characters, count);
-      }
-      size = static_cast<size_t>(text - digits);
+      size = take_binary(text, value);
       if (*text++ != ' ' || size == 0) return false;
     } else if (kind == '0' || kind == '1') {
       value = kind == '1' ? 1 : 0;
