@@ -127,7 +127,9 @@ template <Literal word, unsigned done = 0>
   } else {
     constexpr uint64_t wanted = word.words[done / 8];
     constexpr uint64_t mask = low_mask(8 * (word.size - done));
-    return (eight_characters(text + done) & mask) == wanted &&
+    // Compilers guess that equality is rare, and would build what follows a few of these for size.
+    const uint64_t difference = (eight_characters(text + done) & mask) ^ wanted;
+    return __builtin_expect_with_probability(difference == 0 ? 1 : 0, 1, 0.8) != 0 &&
            starts_with_word<word, done + 8>(text);
   }
 }

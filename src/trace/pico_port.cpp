@@ -101,7 +101,10 @@ class PicoPort::Walk {
         pc_(addresses.reset_pc) {}
 
   void take(const PicoWord& word) {
-    if (wait_ == Wait::nothing) return follow(word);
+    if (wait_ == Wait::nothing) [[likely]] {
+      if (!take_result(word)) follow(word);
+      return;
+    }
     held_.push_back(word);
     const bool enough = wait_ == Wait::first_branch ? has_flag(word, PicoWord::branch)
                                                     : !has_flag(word, PicoWord::in_handler);
@@ -156,10 +159,20 @@ class PicoPort::Walk {
     return block != nullptr ? &block->front() : nullptr;
   }
 
-  PicoKind remembered_kind(const Placed& instruction) {
-    auto& [known, kind] = kinds_[instruction.pc / 2 % kinds_.size()];
-    if (std::exchange(known, &instruction) != &instruction) kind = pico_kind(instruction);
-    return kind;
+  struct Known {
+    uint64_t pc = 1;  // no instruction is at an odd address
+    const Placed* instruction = nullptr;
+    PicoKind kind = PicoKind::other;
+  };
+
+  /// `at` and `pico_kind`, in one load.
+  const Known& known_at(uint64_t pc) {
+    Known& known = known_[pc / 2 % known_.size()];
+    if (known.pc != pc) [[unlikely]] {
+      const Placed* instruction = at(pc);
+      known = {pc, instruction, instruction != nullptr ? pico_kind(*instruction) : PicoKind::other};
+    }
+    return known;
   }
 
   [[gnu::noinline]] bool waits_at(uint64_t pc) {
@@ -247,6 +260,33 @@ class PicoPort::Walk {
     enter(handler.front());
   }
 
+  /// The fast path, for a known word that is an ordinary instruction's result. `follow` takes these
+  /// too, and all others.
+  bool take_result(const PicoWord& word) {
+    const uint64_t flags = in_handler_ ? PicoWord::in_handler : 0;
+    if (word.data.known != UINT64_MAX || (word.data.bits & ~pico_payload) != flags || !pc_ ||
+        address_) {
+      return false;
+    }
+    const uint64_t pc = *pc_;
+    const Known& known = known_at(pc);
+    if (known.kind != PicoKind::result || known.instruction->base == nullptr ||
+        known.instruction->rd == 0) {
+      return false;
+    }
+    const uint64_t next = (pc + known.instruction->length) & pico_payload;
+    Step& step = begin(known.instruction, word);
+    register_.index = known.instruction->rd;
+    register_.value = Value::of(word.data.bits & pico_payload);
+    register_.place = 0;
+    step.writes = {&register_, 1};
+    step.next_pc = next;
+    pc_ = next;
+    scopes_.enter(step.scope, sink_);
+    sink_.take(event_);
+    return true;
+  }
+
   void follow(const PicoWord& word) {
     if (!has_valid_flags(word)) {
       fail(word, "column 1: the flags are none of 0, 1, 2, 8, 9 and a");
@@ -271,14 +311,15 @@ class PicoPort::Walk {
     const Placed* instruction = nullptr;
     PicoKind kind = PicoKind::waitirq;
     while (pc_ && kind == PicoKind::waitirq) {
-      instruction = at(*pc_);
+      const Known& known = known_at(*pc_);
+      instruction = known.instruction;
       if (instruction == nullptr) {
         return fail(word,
                     fmt::format("no program holds an instruction at {:#x}; give it with --elf",
                                 pc_.value_or(0)),
                     GapReason::no_image);
       }
-      kind = remembered_kind(*instruction);
+      kind = known.kind;
       if (kind == PicoKind::waitirq) retire_wait(word);
     }
     if (instruction == nullptr) return;
@@ -379,7 +420,7 @@ class PicoPort::Walk {
   }
 
   Step& begin(const Placed* instruction, const PicoWord& word) {
-    Step& step = std::get<Step>(event_);
+    Step& step = step_;
     // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
     step.pc.reset();
     if (pc_) step.pc = *pc_;
@@ -391,7 +432,8 @@ class PicoPort::Walk {
     }
     step.trap.reset();
     step.next_pc.reset();
-    step.reads = step.writes = {};
+    step.reads = {};
+    step.writes = {};
     step.accesses = {};
     step.attributes = {};
     step.line = word.line;
@@ -402,10 +444,10 @@ class PicoPort::Walk {
   }
 
   void emit() {
-    const Step& step = std::get<Step>(event_);
-    scopes_.enter(step.scope, sink_);
+    scopes_.enter(step_.scope, sink_);
     sink_.take(event_);
-    pc_ = step.next_pc;
+    pc_.reset();
+    if (step_.next_pc) pc_ = *step_.next_pc;
   }
 
   [[gnu::noinline]] void fail(const PicoWord& word, std::string message,
@@ -425,13 +467,14 @@ class PicoPort::Walk {
   }
 
   program::BlockFinder blocks_;
-  std::array<std::pair<const Placed*, PicoKind>, 4096> kinds_{};
+  std::array<Known, 4096> known_{};
   PicoAddresses addresses_;
   Sink& sink_;
   const Messages& messages_;
   ScopeAnnouncer scopes_;
 
   Event event_;
+  Step& step_ = std::get<Step>(event_);
   Register register_;
   Access access_;
   Attribute attribute_;

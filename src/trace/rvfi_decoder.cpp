@@ -198,7 +198,10 @@ void RvfiDecoder::take_channels(const RvfiPlace& place) {
 
   const bool leaves =
       step.trap || (step.instruction && step.instruction->flow == isa::Flow::trap_return);
-  before_ = {step.next_pc, leaves ? std::nullopt : step.scope.privilege, step.trap.has_value()};
+  before_.next_pc = step.next_pc;
+  before_.privilege = step.scope.privilege;
+  if (leaves) before_.privilege.reset();
+  before_.trapped = step.trap.has_value();
 }
 
 /// Bits past a port's width would otherwise vanish.

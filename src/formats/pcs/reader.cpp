@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "base/bits.h"
-#include "base/eight_digits.h"
 #include "base/hex_digits.h"
+#include "base/sixteen_digits.h"
 #include "base/text.h"
 #include "program/block_finder.h"
 #include "trace/text_trace.h"
@@ -24,16 +24,8 @@ std::optional<uint64_t> parse_pc(std::string_view line) {
 }
 
 /// The usual line, without a search for its end. Null for any other, and else its "\n".
-const char* parse_plain_line(const char* start, const char* end, uint64_t& pc) {
-  const char* at = start;
-  uint64_t value = 0;
-  if (end - start > 8 && leading_hex_digits(eight_characters(start)) == 8) {
-    value = hex_digits_value(eight_characters(start));
-    at += 8;
-  }
-  for (uint8_t digit = 0; (digit = hex_digit_of(*at)) < 16; ++at) value = value << 4 | digit;
-  pc = value;
-  return *at == '\n' && at != start && at - start <= 16 && !bit(value, 0) ? at : nullptr;
+const char* parse_plain_line(const char* text, uint64_t& pc) {
+  return take_hex(text, pc) != 0 && *text == '\n' && !bit(pc, 0) ? text : nullptr;
 }
 
 std::string complaint(std::string_view line) {
@@ -76,7 +68,7 @@ uint64_t read(ByteSource& source, const ReadOptions& options, trace::Sink& sink,
 
   while (const char* start = lines.peek()) {
     uint64_t pc = 0;
-    if (const char* newline = parse_plain_line(start, lines.whole_end(), pc)) {
+    if (const char* newline = parse_plain_line(start, pc)) {
       lines.pass(newline);
     } else {
       const std::string_view line = lines.next().value_or("");

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "base/bits.h"
-#include "base/eight_digits.h"
 #include "base/hex_digits.h"
+#include "base/sixteen_digits.h"
 #include "base/text.h"
 #include "trace/text_trace.h"
 
@@ -50,15 +50,11 @@ uint64_t read(ByteSource& source, const std::string& name, const program::Addres
   LineReader lines(source, name);
   trace::PicoPort port(space, addresses, sink, messages);
   while (const char* start = lines.peek()) {
-    if (lines.whole_end() - start > ptrdiff_t{word_digits} && start[word_digits] == '\n') {
-      const uint64_t flags = hex_digit_of(*start);
-      const uint64_t payload = eight_characters(start + 1);
-      if (flags < 16 && leading_hex_digits(payload) == 8) {
-        lines.pass(start + word_digits);
-        port.take({trace::Value::of(flags << 32 | hex_digits_value(payload)), lines.number(),
-                   lines.offset()});
-        continue;
-      }
+    if (const SixteenDigits found = sixteen_digits(start);
+        found.has(word_digits) && start[word_digits] == '\n') {
+      lines.pass(start + word_digits);
+      port.take({trace::Value::of(found.value(word_digits)), lines.number(), lines.offset()});
+      continue;
     }
     const std::string_view line = lines.next().value_or("");
     const std::string_view text = without_prefix(trim(line));

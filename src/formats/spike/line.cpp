@@ -31,7 +31,7 @@ bool Line::fail(const LineScanner& scan, std::string_view what) {
   if (!scan.at_word_end()) return fail(scan, "a space");
   scan.skip_blanks();
 
-  trace::Register& write = writes.emplace_back();
+  trace::Register& write = writes_.emplace_back();
   write.file = file;
   write.index = static_cast<uint16_t>(index);
   const size_t before = upper_.size();
@@ -40,9 +40,9 @@ bool Line::fail(const LineScanner& scan, std::string_view what) {
   if (file == RegisterFile::x) x_digits = last_digits;
   if (last_digits > 16) {
     if (file == RegisterFile::x || file == RegisterFile::csr) return fail(scan, "64 bits at most");
-    wide_.emplace_back(writes.size() - 1, upper_.size() - before);
+    wide_.emplace_back(writes_.size() - 1, upper_.size() - before);
   }
-  if (file == RegisterFile::x && index == 0) writes.pop_back();
+  if (file == RegisterFile::x && index == 0) writes_.pop_back();
   return true;
 }
 
@@ -51,7 +51,7 @@ inline bool Line::parse_access(LineScanner& scan) {
   uint64_t address = 0;
   last_digits = scan.hex(address);
   if (last_digits == 0 || !scan.at_word_end()) return fail(scan, "an address");
-  trace::Access& access = accesses.emplace_back();
+  trace::Access& access = accesses_.emplace_back();
   access.address = address;
   scan.skip_blanks();
   if (scan.at_end() || scan.peek() == 'm') return true;
@@ -62,10 +62,10 @@ inline bool Line::parse_access(LineScanner& scan) {
   access.type = trace::AccessType::store;
   access.size = static_cast<uint8_t>(std::min(8U, (last_digits + 1) / 2));
   for (size_t word = before; word < upper_.size(); ++word) {
-    accesses.push_back({.type = trace::AccessType::store,
-                        .size = 8,
-                        .address = address += 8,
-                        .data = upper_[word]});
+    accesses_.push_back({.type = trace::AccessType::store,
+                         .size = 8,
+                         .address = address += 8,
+                         .data = upper_[word]});
   }
   upper_.resize(before);
   return true;
@@ -88,8 +88,8 @@ bool Line::parse_vector_setting(LineScanner& scan) {
 }
 
 [[gnu::always_inline]] inline LineKind Line::parse_commit(LineScanner& scan) {
-  writes.clear();
-  accesses.clear();
+  writes_.clear();
+  accesses_.clear();
   attributes.clear();
   upper_.clear();
   wide_.clear();
@@ -112,9 +112,11 @@ bool Line::parse_vector_setting(LineScanner& scan) {
   }
   std::span<const trace::Value> words = upper_;
   for (const auto& [index, size] : wide_) {
-    writes[index].upper = words.first(size);
+    writes_[index].upper = words.first(size);
     words = words.subspan(size);
   }
+  writes = writes_;
+  accesses = accesses_;
   return LineKind::commit;
 }
 

@@ -39,9 +39,9 @@ class Line {
   bool from_cva6 = false;
   uint64_t number = 0;  ///< The privilege, tval or count.
   trace::Trap trap;
-  std::vector<trace::Register> writes;
+  std::span<trace::Register> writes;
   /// A store has the size of its digits, and a load has none.
-  std::vector<trace::Access> accesses;
+  std::span<trace::Access> accesses;
   std::vector<trace::Attribute> attributes;
   unsigned x_digits = 0;            ///< Of an integer register's value, or 0.
   unsigned last_digits = 0;         ///< Of the value that ends a commit line, or 0.
@@ -61,6 +61,10 @@ class Line {
   bool parse_vector_setting(trace::LineScanner& scan);
   bool fail(const trace::LineScanner& scan, std::string_view what);
 
+  trace::Register usual_write_;
+  trace::Access usual_access_;
+  std::vector<trace::Register> writes_;
+  std::vector<trace::Access> accesses_;
   std::vector<trace::Value> upper_;              // of all the writes, in turn
   std::vector<std::pair<size_t, size_t>> wide_;  // each such write's index and words
 };

@@ -115,7 +115,9 @@ class LogReader {
     Hart& hart = begin();
     const trace::AccessShape shape = set_instruction(line_.bits);
     if (!line_.accesses.empty()) fit_accesses(shape);
-    step_.scope.privilege = hart.privilege = static_cast<isa::Privilege>(line_.number);
+    const auto privilege = static_cast<isa::Privilege>(line_.number);
+    step_.scope.privilege = privilege;
+    hart.privilege = privilege;
     if (step_.instruction && step_.instruction->flow >= isa::Flow::trap_return)
       hart.privilege.reset();
     if (mask_ == UINT32_MAX) narrow_writes();

@@ -9,35 +9,36 @@ namespace hartline::spike {
 [[gnu::always_inline]] inline bool Line::take_usual_write(const char*& at,
                                                           trace::RegisterFile file) {
   const unsigned index = take_two_digits(at);
-  at += index < 10 && *at == ' ' ? 1 : 0;
+  at += at[0] == ' ' && at[1] == ' ' ? 1 : 0;
   uint64_t value = 0;
   if (index > 31 || !take_word<" 0x">(at)) return false;
   last_digits = take_hex(at, value);
   if (file == trace::RegisterFile::x) x_digits = last_digits;
   if (file == trace::RegisterFile::x && index == 0) return false;
-  trace::Register& write = writes.emplace_back();
-  write.file = file;
-  write.index = static_cast<uint16_t>(index);
-  write.value = trace::Value::of(value);
+  usual_write_.file = file;
+  usual_write_.index = static_cast<uint16_t>(index);
+  usual_write_.value = trace::Value::of(value);
+  writes = {&usual_write_, 1};
   return last_digits != 0;
 }
 
 /// An address, and for a store its data.
 [[gnu::always_inline]] inline bool Line::take_usual_access(const char*& at) {
-  uint64_t number_read = 0;
-  last_digits = take_hex(at, number_read);
+  uint64_t address = 0;
+  last_digits = take_hex(at, address);
   if (last_digits == 0) return false;
-  trace::Access& access = accesses.emplace_back();
-  access.address = number_read;
-  if (!take_word<" 0x">(at)) return true;
-  last_digits = take_hex(at, number_read);
-  access.type = trace::AccessType::store;
-  access.size = static_cast<uint8_t>((last_digits + 1) / 2);
-  access.data = trace::Value::of(number_read);
+  const bool stores = take_word<" 0x">(at);
+  uint64_t data = 0;
+  if (stores) last_digits = take_hex(at, data);
+  usual_access_.address = address;
+  usual_access_.type = stores ? trace::AccessType::store : trace::AccessType::load;
+  usual_access_.size = static_cast<uint8_t>(stores ? (last_digits + 1) / 2 : 0);
+  usual_access_.data = {data, stores ? UINT64_MAX : 0};
+  accesses = {&usual_access_, 1};
   return last_digits != 0;
 }
 
-[[gnu::flatten]] LineKind Line::parse(std::string_view text) {
+LineKind Line::parse(std::string_view text) {
   const char* at = text.data();
   const auto is_below = [](char letter, unsigned bound) {
     return static_cast<uint8_t>(letter) - unsigned{'0'} < bound;
@@ -65,8 +66,8 @@ namespace hartline::spike {
   }
 
   number = static_cast<uint64_t>(privilege - '0');
-  writes.clear();
-  accesses.clear();
+  writes = {};
+  accesses = {};
   attributes.clear();
   x_digits = last_digits = 0;
   const char* const end = text.data() + text.size();
