@@ -67,7 +67,7 @@ class LogReader {
           line_.writes.empty() || line_.writes.back().file != trace::RegisterFile::f;
       return line_.last_digits % (whole_word ? word : 8) != 0;
     }
-    const trace::AccessShape shape = encodings_.decode(line_.bits).shape;
+    const trace::AccessShape shape = encodings_.decode(static_cast<uint32_t>(line_.bits)).shape;
     if (line_.accesses.back().type == trace::AccessType::store) {
       return line_.last_digits < 2U * shape.size;
     }
@@ -201,7 +201,7 @@ class LogReader {
       ++hart.fetch->runs;
       step_.scope.privilege = std::exchange(hart.privilege, std::nullopt);
       // Some versions commit no `wfi`, and none commits an `ebreak` into debug mode.
-      const isa::Opcode* opcode = encodings_.decode(hart.fetch->bits).base;
+      const isa::Opcode* opcode = encodings_.decode(static_cast<uint32_t>(hart.fetch->bits)).base;
       if (has_commits_ &&
           (opcode == nullptr || (opcode->name != "wfi" && opcode->name != "ebreak"))) {
         return report({.offset = step_.offset.value_or(0),
