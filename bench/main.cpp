@@ -13,7 +13,8 @@ namespace hartline::bench {
 namespace {
 
 constexpr std::string_view usage =
-    "usage: hartline_bench [--instructions N] [--runs N] [--peer COMMAND] [SECTION...]";
+    "usage: hartline_bench [--instructions N] [--megabytes N] [--runs N] [--peer COMMAND] "
+    "[SECTION...]";
 
 struct Section {
   std::string_view name;
@@ -26,6 +27,7 @@ constexpr auto sections = std::to_array<Section>({
     {"decoding", measure_decoding},
     {"modes", measure_modes},
     {"encoding", measure_encoding},
+    {"formats", measure_formats},
 });
 
 /// Returns the sections that are named.
@@ -36,6 +38,8 @@ std::set<std::string_view> read_arguments(std::span<char*> words, Plan& plan) {
     const bool has_value = index + 1 < words.size();
     if (word == "--instructions" && has_value) {
       plan.instructions = std::max(1ULL, std::stoull(words[++index]));
+    } else if (word == "--megabytes" && has_value) {
+      plan.megabytes = std::max(1ULL, std::stoull(words[++index]));
     } else if (word == "--runs" && has_value) {
       plan.runs = static_cast<unsigned>(std::max(1, std::stoi(words[++index])));
     } else if (word == "--peer" && has_value) {
