@@ -44,6 +44,10 @@ void LineReader::skip(std::string_view line) {
   first_skipped_ = excerpt(line);
 }
 
+void LineReader::report_if_empty(const Warn& warn) const {
+  if (number_ == 0) warn(fmt::format("{}: the trace is empty", name_));
+}
+
 void LineReader::report_skipped(const Warn& warn) const {
   if (skipped_ == 0) return;
   warn(fmt::format(

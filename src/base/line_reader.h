@@ -69,6 +69,8 @@ class LineReader {
   void skip(std::string_view line);
   /// One warning for all of those, if there were any.
   void report_skipped(const Warn& warn) const;
+  /// At the end of a trace: a warning if it had no line at all.
+  void report_if_empty(const Warn& warn) const;
 
  private:
   enum class Encoding : uint8_t { unknown, utf8, utf16_little, utf16_big };

@@ -512,7 +512,9 @@ class GroupReader : public ItemVisitor {
 uint64_t read(ByteSource& source, const ReadOptions& options, trace::Sink& sink,
               const trace::Messages& messages) {
   GroupReader reader(options, sink, messages);
-  return read_stream(source, options.widths, reader);
+  const uint64_t size = read_stream(source, options.widths, reader);
+  if (size == 0) messages.warn("the trace is empty");
+  return size;
 }
 
 }  // namespace hartline::bluespec

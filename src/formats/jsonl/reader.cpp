@@ -210,6 +210,7 @@ uint64_t read(ByteSource& source, const std::string& name, const program::Progra
                               lines.place(), excerpt(parser.unknown_key())));
     }
   }
+  lines.report_if_empty(messages.warn);
   lines.report_skipped(messages.warn);
   return lines.bytes_read();
 }

@@ -194,6 +194,8 @@ class RecordParser::Keys {
  private:
   /// The fast parser does not say where it stopped, and the one that walks lazily does.
   void explain_syntax(std::string_view line, simdjson::error_code error) {
+    // The lazy parser may look past the end, where an earlier line must not show.
+    std::fill_n(padded_.data() + line.size(), simdjson::SIMDJSON_PADDING, ' ');
     size_t column = line.size() + 1;
     simdjson::ondemand::document document;
     const char* place = nullptr;

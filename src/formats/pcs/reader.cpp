@@ -100,6 +100,7 @@ uint64_t read(ByteSource& source, const ReadOptions& options, trace::Sink& sink,
     scopes.enter(step.scope, sink);
     sink.take(event);
   }
+  lines.report_if_empty(messages.warn);
   lines.report_skipped(messages.warn);
   return lines.bytes_read();
 }

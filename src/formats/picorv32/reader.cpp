@@ -71,6 +71,7 @@ uint64_t read(ByteSource& source, const std::string& name, const program::Addres
     }
   }
   port.finish();
+  lines.report_if_empty(messages.warn);
   lines.report_skipped(messages.warn);
   return lines.bytes_read();
 }

@@ -272,6 +272,7 @@ trace::Description survey(std::span<const uint8_t> head) {
 
 void read(LineReader& lines, const trace::LogSetup& setup, trace::Sink& sink) {
   BlockFollower(lines, setup, sink).read();
+  lines.report_if_empty(setup.messages.warn);
 }
 
 }  // namespace hartline::qemu

@@ -505,6 +505,7 @@ class ElementReader {
 
 void read(LineReader& lines, const trace::LogSetup& setup, trace::Sink& sink) {
   ElementReader(lines, setup, sink).read();
+  lines.report_if_empty(setup.messages.warn);
 }
 
 }  // namespace hartline::rvvi

@@ -245,6 +245,7 @@ class LogReader {
 
 void read(LineReader& lines, const trace::LogSetup& setup, trace::Sink& sink) {
   LogReader(lines, setup, sink).read();
+  lines.report_if_empty(setup.messages.warn);
 }
 
 }  // namespace hartline::spike

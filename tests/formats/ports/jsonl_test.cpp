@@ -159,6 +159,15 @@ TEST(Jsonl, AMalformedLineIsAGapWithItsColumnAndReadingGoesOn) {
   }
 }
 
+TEST(Jsonl, TheColumnOfASyntaxErrorDoesNotDependOnTheLineBefore) {
+  const std::string broken = R"({""vent":"retire","writes":[{register":"x7"}]})";
+  for (const char filler : {'a', '}', ':'}) {
+    const std::string before = R"({"pc":4,"name":")" + std::string(100, filler) + "\"}\n";
+    EXPECT_THAT(converted(before + broken, "pcs").messages,
+                ElementsAre(HasSubstr("trace:2: column 4: not a JSON object")));
+  }
+}
+
 TEST(Jsonl, GivesPlacesInTheSourceOnRequest) {
   EXPECT_THAT(events_in("10\n\n14\n", {.settings = {"places=true"}}).back(),
               HasSubstr("'line':3,'offset':4"));

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <random>
+
 #include "base/text.h"
 #include "formats/ports/port_samples.h"
 #include "support/assembled.h"
@@ -165,6 +167,52 @@ TEST(PicoTrace, IsWrittenWithXForWhatTheSourceDoesNotGive) {
       "picorv32");
   EXPECT_EQ(result.text, "200000041\n0xxxxxx7f\n00000000c\n200000003\n0ffffff80\n");
   EXPECT_THAT(result.messages, ElementsAre(HasSubstr("written as x")));
+}
+
+TEST(PicoTrace, RandomStepsComeBackAsTheyWereWritten) {
+  const Assembled program("top: add a0, a1, a2; lw a3, 0(a4); beq a0, a1, top; sh a5, 0(a4); j top",
+                          "rv32i", 0);
+  std::mt19937 random(1);
+  std::vector<std::string> steps;
+  const auto add = [&](unsigned pc, unsigned insn, unsigned next, const std::string& accesses,
+                       const std::string& registers) {
+    steps.push_back(fmt::format(
+        "{{'event':'retire','pc':'{:#x}','insn':'{:#010x}','hart':0,{}'next_pc':'{:#x}'{}}}", pc,
+        insn, accesses, next, registers));
+  };
+  const auto access = [&](std::string_view type, unsigned size, uint64_t data) {
+    return fmt::format("'accesses':[{{'type':'{}','address':'{:#x}','size':{},'data':'{:#x}'}}],",
+                       type, random() / size * size, size, data);
+  };
+  const auto one_register = [](std::string_view list, unsigned index, uint64_t value) {
+    return fmt::format(",'{}':[{{'register':'x{}','value':'{:#x}'}}]", list, index, value);
+  };
+  for (unsigned turn = 0; turn < 200; ++turn) {
+    const uint64_t loaded = random();
+    const uint64_t stored = random();
+    const bool taken = random() % 2 == 0;
+    add(0, 0x00c58533, 4, "", one_register("writes", 10, random()));
+    add(4, 0x00072683, 8, access("load", 4, loaded), one_register("writes", 13, loaded));
+    add(8, 0xfeb50ce3, taken ? 0 : 12, "", "");
+    if (taken) continue;
+    add(12, 0x00f71023, 16, access("store", 2, stored & 0xffff), one_register("reads", 15, stored));
+    add(16, 0xff1ff06f, 0, "", "");
+  }
+  std::string jsonl;
+  for (const std::string& step : steps) jsonl += step + "\n";
+  std::replace(jsonl.begin(), jsonl.end(), '\'', '"');
+  EXPECT_EQ(events_in(converted(jsonl, "picorv32").text, with_elf(program.elf())), steps);
+}
+
+TEST(PcsList, RandomAddressesOfEveryWidthComeBackAsTheyWereWritten) {
+  std::mt19937_64 random(1);
+  std::string jsonl;
+  for (unsigned count = 0; count < 640; ++count) {
+    jsonl += fmt::format(R"({{"event":"retire","pc":"{:#x}","hart":0}})",
+                         random() >> count % 64 & ~uint64_t{1}) +
+             "\n";
+  }
+  EXPECT_EQ(events_in(converted(jsonl, "pcs").text, {.format = "pcs"}), event_lines(jsonl));
 }
 
 TEST(PcsList, IsReadPaddedOrNotAndWithOrWithoutAPrefix) {
