@@ -4,90 +4,11 @@
 
 #include <vector>
 
-#include "base/bits.h"
 #include "program/block_finder.h"
+#include "trace/pico_rules.h"
 #include "trace/text_trace.h"
 
 namespace hartline::trace {
-namespace {
-
-constexpr uint32_t pico_custom_opcode = 0x0b;
-constexpr uint64_t pico_payload = UINT32_MAX;
-
-bool has_flag(const PicoWord& word, uint64_t flag) {
-  return (word.data.bits & flag) != 0;
-}
-
-bool has_valid_flags(const PicoWord& word) {
-  return (word.data.known >> 32 & 15) == 15 && (word.data.bits >> 32 & 7) <= 2;
-}
-
-Value payload_of(const PicoWord& word, unsigned bytes = 4) {
-  const uint64_t mask = low_mask(8 * bytes);
-  return {word.data.bits & word.data.known & mask, word.data.known | ~mask};
-}
-
-std::optional<uint64_t> known_payload(const PicoWord& word) {
-  if ((word.data.known & pico_payload) != pico_payload) return std::nullopt;
-  return word.data.bits & pico_payload;
-}
-
-/// Whether it is `getq` from q0, or with `funct7` 1, `setq` to q0.
-bool moves_q0(const isa::Instruction& instruction, uint32_t funct7) {
-  const uint32_t bits = instruction.bits;
-  return field(bits, 6, 0) == pico_custom_opcode && field(bits, 31, 25) == funct7 &&
-         (funct7 == 0 ? field(bits, 16, 15) : field(bits, 8, 7)) == 0;
-}
-
-/// Why an instruction cannot have given this word, its last; or empty.
-std::string_view misfit(PicoKind kind, const PicoWord& word, bool after_address) {
-  if (after_address != (kind == PicoKind::load || kind == PicoKind::store)) {
-    return after_address ? "a memory address, but no load or store" : "no memory address";
-  }
-  const bool jumps = kind == PicoKind::jump || kind == PicoKind::retirq;
-  if (kind == PicoKind::branch || has_flag(word, PicoWord::branch) == jumps) return {};
-  return jumps ? "no branch target" : "a branch target, but no branch";
-}
-
-bool misses_its_target(const program::PlacedInstruction& instruction, const PicoWord& word) {
-  return has_flag(word, PicoWord::branch) &&
-         (instruction.flow == isa::Flow::branch || instruction.flow == isa::Flow::jump) &&
-         known_payload(word) != isa::target_of(instruction, instruction.pc);
-}
-
-}  // namespace
-
-[[gnu::noinline]] PicoKind pico_kind(const isa::Instruction& instruction) {
-  if (field(instruction.bits, 6, 0) == pico_custom_opcode) {
-    switch (field(instruction.bits, 31, 25)) {
-      case 0:                           // getq
-      case 3:                           // maskirq
-      case 5: return PicoKind::result;  // timer
-      case 1: return PicoKind::setq;
-      case 2: return PicoKind::retirq;
-      case 4: return PicoKind::waitirq;
-      default: return PicoKind::other;
-    }
-  }
-  const isa::Opcode* base = instruction.base;
-  if (base == nullptr) return PicoKind::other;
-  const bool in_base = base->extension == "i" && instruction.opcode->extension != "zcb";
-  switch (base->group) {
-    case isa::Group::integer: return in_base ? PicoKind::result : PicoKind::other;
-    case isa::Group::multiply: return PicoKind::result;
-    case isa::Group::load: return in_base ? PicoKind::load : PicoKind::other;
-    case isa::Group::store: return in_base ? PicoKind::store : PicoKind::other;
-    case isa::Group::branch: return PicoKind::branch;
-    case isa::Group::jump: return in_base ? PicoKind::jump : PicoKind::other;
-    case isa::Group::csr: {
-      // The core has only the reads of cycle, time, instret and their upper halves.
-      const bool counter =
-          (instruction.bits & 0xf7cff07f) == 0xc0002073 && field(instruction.bits, 21, 20) != 3;
-      return counter ? PicoKind::result : PicoKind::other;
-    }
-    default: return PicoKind::other;
-  }
-}
 
 class PicoPort::Walk {
  public:
