@@ -65,12 +65,11 @@ std::string whole_text(const std::string& path) {
 
 /// The start of QEMU's log of a program, which ends in a loop and so never stops by itself.
 void record_qemu_log(const std::string& elf, const std::string& path) {
-  run({"sh", "-c",
-       "exec 2>/dev/null; timeout -s KILL 3 qemu-system-riscv64 -M virt -bios none -display none "
-       "-serial null "
-       "-monitor none -nic none -kernel \"$1\" -d in_asm,exec,nochain,int 2>&1 | head -n 20000",
-       "qemu", elf},
-      path);
+  const std::string script =
+      "exec 2>/dev/null; timeout -s KILL 3 qemu-system-riscv64 -M virt -bios none -display none "
+      "-serial null -monitor none -nic none -kernel \"$1\" -d in_asm,exec,nochain,int 2>&1 | "
+      "head -n 20000";
+  run({"sh", "-c", script, "qemu", elf}, path);
 }
 
 std::string text_of(const Sample& sample, const Plan& plan) {

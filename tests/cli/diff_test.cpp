@@ -94,7 +94,7 @@ TEST(ConvertingAProgram, GivesALoadingTraceOrAnInstructionTable) {
   const std::string elf = project_file("examples/jumps32.elf");
   const std::string loader = run_hartline({"convert", elf, "--to", "bluespec"}).out;
   // The first word of the program, stored at 0x80000000.
-  const std::string first = output_of({"riscv64-unknown-elf-objdump", "-s", "-j", ".text", elf});
+  const std::string first = output_of({"riscv64-unknown-elf-objdump", "-s", elf});
   const std::string hex = first.substr(first.find(" 80000000 ") + 10, 8);
   const std::string word = from_hex(hex.substr(0, 2) + ' ' + hex.substr(2, 2) + ' ' +
                                     hex.substr(4, 2) + ' ' + hex.substr(6, 2));

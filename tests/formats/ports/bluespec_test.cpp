@@ -96,17 +96,18 @@ TEST(BluespecExamples, HaveTheSizesOfAppendixDLessFourBytesARetirement) {
   const std::string store = "07 07" + wide + "07 02" + wide;
   const std::string eaddr = "07 03 00 10 00 00 00 00 00 00 ";
   const std::string gpr = "04 01 10" + wide;
-  for (const auto& [group, size] : std::initializer_list<std::pair<std::string, size_t>>{
-           {c1, 23},
-           {"01 03 11 13 00 00 00 02", 12},
-           {"01 07 0a" + wide + "11 ef 00 00 10 " + gpr + "02", 32},
-           {c5, 33},
-           {"01 03 11 83 30 00 00 " + gpr + eaddr + "07 02" + wide + "02", 43},
-           {"01 03 11 23 30 00 00 " + store + "02", 32},
-           {"01 03 11 23 30 00 00 " + store + eaddr + "02", 42},
-           {"01 03 11 af 30 00 00 " + gpr + store + eaddr + "02", 53},
-           {c6, 34},
-           {c7, 68}}) {
+  const std::vector<std::pair<std::string, size_t>> sizes = {
+      {c1, 23},
+      {"01 03 11 13 00 00 00 02", 12},
+      {"01 07 0a" + wide + "11 ef 00 00 10 " + gpr + "02", 32},
+      {c5, 33},
+      {"01 03 11 83 30 00 00 " + gpr + eaddr + "07 02" + wide + "02", 43},
+      {"01 03 11 23 30 00 00 " + store + "02", 32},
+      {"01 03 11 23 30 00 00 " + store + eaddr + "02", 42},
+      {"01 03 11 af 30 00 00 " + gpr + store + eaddr + "02", 53},
+      {c6, 34},
+      {c7, 68}};
+  for (const auto& [group, size] : sizes) {
     EXPECT_EQ(tv_rewritten(group).size() + 4, size) << group;
   }
   EXPECT_EQ(tv_rewritten(c8).size(), 59U);
@@ -188,7 +189,8 @@ TEST(BluespecStream, EachBrokenRuleIsAGapAtItsByteAndReadingGoesOn) {
            {"01 05 40 10 00 02 ", "no such register"},
            {"01 07 10 02 ", "no such identifier"},
            {"01 09 00 02 ", "follows no request"}}) {
-    const Converted result = converted(from_hex(c1 + group + c2 + c4), "pcs", tv_options());
+    const Converted result =
+        converted(from_hex(fmt::format("{}{}{}{}", c1, group, c2, c4)), "pcs", tv_options());
     EXPECT_EQ(result.text, "1000\nc000100\n") << group;
     EXPECT_THAT(result.messages, ElementsAre(HasSubstr(words)));
   }
