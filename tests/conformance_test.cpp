@@ -54,7 +54,8 @@ std::map<std::string, std::set<Id>> citations() {
       const std::string_view rest =
           std::string_view(head).substr(head.find('(', head.find("TEST")) + 1);
       const std::vector<std::string_view> names = split(rest.substr(0, rest.find(')')), ',');
-      found[std::string(trim(names.at(0))) + '.' + std::string(trim(names.at(1)))] = ids_in(head, true);
+      found[std::string(trim(names.at(0))) + '.' + std::string(trim(names.at(1)))] =
+          ids_in(head, true);
     }
   }
   return found;

@@ -71,6 +71,7 @@ void Ignored::add(std::string_view name) {
     return;
   }
   std::vector<std::string_view> choices;
+  choices.reserve(kinds.size());
   for (const auto& [known, fields] : kinds) choices.push_back(known);
   for (const auto& [known, place] : registers) choices.emplace_back(known);
   throw Error(ErrorCode::usage, unknown_name("register, CSR or field", name, choices));

@@ -126,7 +126,7 @@ Scanner::Batch Scanner::next_batch(const Window& window, uint32_t source, const 
     if (at.byte >= stop.byte || at.brief == stop.brief) break;
 
     // An ordinary packet may also be too long to skim, or a count.
-    const uint64_t start = load<uint64_t>(at.byte + 1);
+    const auto start = load<uint64_t>(at.byte + 1);
     if ((*at.byte & pattern.header_mask) != pattern.header ||
         (start & low_mask(pattern.prefix_bits)) != pattern.prefix ||
         (start >> pattern.prefix_bits & 3) == 3) {

@@ -50,7 +50,9 @@ Sprint sprint_in(const Track& track, std::span<const Brief> briefs, AddressRule 
   const bool caches_returns = caches && options.irets;
   const uint32_t most_returns = track.most_returns();
   program::BlockFinder& finder = track.finder;
-  auto& [stack, predictor, cache] = track.tables;
+  auto& stack = track.tables.returns;
+  auto& predictor = track.tables.predictor;
+  auto& cache = track.tables.cache;
 
   const Block** const first = track.backlog.room(room + 1);
   const Block** const limit = first + room;

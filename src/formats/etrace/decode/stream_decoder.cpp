@@ -39,9 +39,9 @@ StreamDecoder::Lane::Lane(const Parameters& parameters, const program::Program& 
       data(parameters),
       pairer(keeps_order(parameters)) {}
 
-StreamDecoder::StreamDecoder(const Parameters& parameters, const program::Program& program,
+StreamDecoder::StreamDecoder(Parameters parameters, const program::Program& program,
                              const Walker& walker, std::optional<uint32_t> only_source)
-    : parameters_(parameters),
+    : parameters_(std::move(parameters)),
       program_(program),
       walker_(walker),
       only_source_(only_source),

@@ -35,7 +35,7 @@ class StreamDecoder {
     bool operator==(const State&) const = default;
   };
 
-  StreamDecoder(const Parameters& parameters, const program::Program& program, const Walker& walker,
+  StreamDecoder(Parameters parameters, const program::Program& program, const Walker& walker,
                 std::optional<uint32_t> only_source = {});
   StreamDecoder(const StreamDecoder&) = delete;
   StreamDecoder& operator=(const StreamDecoder&) = delete;

@@ -170,7 +170,7 @@ void HartEncoder::take_leading(const Retired& last, uint64_t first) {
 /// The accesses of a block, or of a cycle that has none.
 void HartEncoder::gather(const IngressCycle& cycle, size_t index, uint64_t last) {
   const uint64_t first = index < cycle.blocks.size() ? cycle.blocks[index].iaddr : last;
-  const size_t used = static_cast<size_t>(std::count_if(
+  const auto used = static_cast<size_t>(std::count_if(
       cycle.blocks.begin(), cycle.blocks.end(),
       [](const IngressBlock& block) { return block.iretire != 0 || block.itype != Itype::none; }));
   for (IngressAccess access : cycle.accesses) {

@@ -256,7 +256,7 @@ void Tracer::advance(const Retired& now, uint64_t next_address, Sequel sequel, b
   if (after_implicit_return_) {
     returned_since_call_ = true;
   } else if (is_uninferable(now.itype) && !sequential && !jump_) {
-    jump_.emplace();
+    jump_ = Jump{};
   }
   if (is_trap(now.itype)) trap_ = now;
   const bool pushes = options_.implicit_return &&

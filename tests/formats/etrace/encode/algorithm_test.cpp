@@ -1,5 +1,6 @@
 // Which packets the encoder sends, with no optional mode on.
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "formats/etrace/encode/stimulus.h"
@@ -71,7 +72,7 @@ TEST(Encoder, SaysWhetherTheLastPacketWouldHaveBeenSentAnyway) {
 // RVET.3.41, RVET.4.70, RVET.4.72, RVET.9.11
 TEST(Encoder, StopsForAHaltOrAResetAndStartsWithASync) {
   for (const std::string signal : {"halted", "reset"}) {
-    EXPECT_EQ(packets_for("", "100 104 -," + signal + " -," + signal + " - 200 204"),
+    EXPECT_EQ(packets_for("", fmt::format("100 104 -,{0} -,{0} - 200 204", signal)),
               "sync(100) addr(104) ended_rep sync(200) addr(204) ended_rep");
   }
 }

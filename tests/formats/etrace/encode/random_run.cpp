@@ -184,8 +184,8 @@ RandomProgram::RandomProgram(Dice& dice) {
     add(dice.pick({Op::nop, Op::jump, Op::branch, Op::call}));
 
   // Few branches and indirect jumps make for the long stretches that are hard to report.
-  const uint64_t branches = dice.pick<uint64_t>({2, 5, 30});
-  const uint64_t oddities = dice.pick<uint64_t>({4, 12, 100});
+  const auto branches = dice.pick<uint64_t>({2, 5, 30});
+  const auto oddities = dice.pick<uint64_t>({4, 12, 100});
   for (uint64_t count = 2 + dice.below(12); count > 0; --count) {
     functions.push_back(code.size());
     for (uint64_t length = dice.below(9); length > 0; --length) {

@@ -1,5 +1,6 @@
 // The encoder against other people's, over the corpus.
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <filesystem>
@@ -94,7 +95,7 @@ TEST_P(HardPrograms, ComeBackWholeFromEveryMode) {
        {std::string("implicit-return=1"),
         std::string("implicit-return=1 call_counter_size_p=0 return_stack_size_p=3"),
         std::string("branch-prediction=1"), std::string("jump-target-cache=1"),
-        std::string("si-jump=1"), vectors, all + "resync-max=0 " + vectors,
+        std::string("si-jump=1"), vectors, fmt::format("{}resync-max=0 {}", all, vectors),
         all + "ioptions=standard irets=1 return_stack_size_p=2 resync-mode=off"}) {
     Words encode = Words{"encode", etrace_file("sparse", program + ".te_inst_raw")} + setup;
     for (const std::string_view mode : split(modes, ' '))
@@ -129,7 +130,7 @@ TEST_F(DataStreams, HaveTheReferenceFlowsBytesAndDecodeToItsAccesses) {
         {"data-no-address", "jumps32.te_data_raw"},
         {"data-no-data", "jumps32.te_data_raw"},
         {"data-no-data", "kernel64.te_data_raw.zst"}}) {
-    SCOPED_TRACE(folder + "/" + name);
+    SCOPED_TRACE(fmt::format("{}/{}", folder, name));
     const std::string program = name.substr(0, name.find('.'));
     const std::string accesses = corpus_file("programs/" + program + ".spike_data_trace.zst");
     const Words scf = scf_argument(folder, program);
