@@ -107,6 +107,33 @@ struct DiffOptions {
 Outcome diff(const TraceOptions& expected, const TraceOptions& seen, const DiffOptions& options,
              const OutputOptions& output);
 
+struct VerifyOptions {
+  uint64_t max_errors = 20;  ///< It stops at so many reports; 0 for no limit.
+};
+
+/// Checks a trace against the reference model, and writes what it finds as "text" or "json". Each
+/// wrong step is a fault, and so is a trace in which nothing can be checked.
+Outcome verify_trace(const TraceOptions& trace, const VerifyOptions& options,
+                     const OutputOptions& output);
+
+struct RunOptions {
+  unsigned harts = 1;
+  std::optional<uint64_t> max_steps = {};
+  bool trace = true;  ///< Without a trace, `output` is not used.
+  /// Takes what the program prints.
+  std::function<void(std::string_view text)> on_console = {};
+};
+
+struct RunOutcome : Outcome {
+  uint64_t steps = 0;
+  std::optional<uint64_t> exit_code = {};  ///< If the program ended through `tohost`.
+};
+
+/// Runs the programs of `machine` on the reference model, and writes the steps that it selects. It
+/// is a fault if the program exits with a code other than 0, or can never reach its exit.
+RunOutcome run_program(const TraceOptions& machine, const RunOptions& options,
+                       const OutputOptions& output);
+
 /// "MAJOR.MINOR.PATCH".
 std::string_view version();
 

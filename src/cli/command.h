@@ -21,6 +21,8 @@ struct Option {
 struct Arguments {
   TraceOptions trace;
   OutputOptions output;
+  RunOptions run;
+  VerifyOptions verify;
 
   // For two traces
   DiffOptions diff;
@@ -42,7 +44,9 @@ Command decode_command(Arguments& arguments);
 Command diff_command(Arguments& arguments);
 Command encode_command(Arguments& arguments);
 Command packets_command(Arguments& arguments);
+Command run_command(Arguments& arguments);
 Command stats_command(Arguments& arguments);
+Command verify_command(Arguments& arguments);
 
 /// Takes the options of the command that is named, and returns it. Null once help or the version
 /// has been printed. Throws if the command line is wrong.

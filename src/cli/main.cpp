@@ -15,12 +15,13 @@ ExitStatus run(int argc, char** argv, Console& console) {
   Arguments arguments;
   const std::vector<Command> commands = {decode_command(arguments),  encode_command(arguments),
                                          convert_command(arguments), packets_command(arguments),
-                                         stats_command(arguments),   diff_command(arguments)};
+                                         stats_command(arguments),   diff_command(arguments),
+                                         verify_command(arguments),  run_command(arguments)};
   const Command* command = parse_command_line(commands, argc, argv);
   if (command == nullptr) return all_well;
 
-  const bool prints_as_it_goes =
-      command->name != "stats" && command->name != "diff" && arguments.output.path == "-";
+  const bool prints_as_it_goes = command->name != "stats" && command->name != "diff" &&
+                                 command->name != "verify" && arguments.output.path == "-";
   if (prints_as_it_goes && isatty(STDOUT_FILENO) != 0) console.hide_progress();
   arguments.trace.on_message = [&](Severity severity, const std::string& message) {
     console.say(severity == Severity::warning ? "warning" : "error", message);

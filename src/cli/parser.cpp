@@ -54,7 +54,8 @@ CLI::Option* declare(CLI::App& app, const Option& option) {
 }  // namespace
 
 const Command* parse_command_line(const std::vector<Command>& commands, int argc, char** argv) {
-  CLI::App app("Decodes RISC-V execution traces, and shows what happened.", "hartline");
+  CLI::App app("Reads, writes and checks RISC-V execution traces, and shows what happened.",
+               "hartline");
   app.formatter(std::make_shared<HelpFormatter>());
   app.get_formatter()->column_width(help_column);
   app.set_version_flag("--version", fmt::format("hartline {}", version()));

@@ -21,6 +21,9 @@ class Isa {
   /// Named, or implied by one that is. The name is in lower case.
   [[nodiscard]] bool has(std::string_view extension) const;
 
+  /// Those that are named or implied.
+  [[nodiscard]] const std::vector<std::string>& extensions() const { return extensions_; }
+
   /// Whether the encodings of c.fsdsp mean Zcmp and Zcmt. They do wherever they cannot mean the
   /// former, since tools that predate those extensions cannot name them.
   [[nodiscard]] bool has_push_pop() const { return !has("zcd"); }

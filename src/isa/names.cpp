@@ -3,6 +3,10 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <map>
+
+#include "base/text.h"
+#include "isa/csr.h"
 
 namespace hartline::isa {
 namespace {
@@ -184,6 +188,18 @@ std::string csr_name(unsigned number) {
     if (name.size() > 1) return std::string(name);
   }
   return fmt::format("{:#x}", number);
+}
+
+std::optional<uint16_t> csr_number(std::string_view name) {
+  static const auto numbers = [] {
+    std::map<std::string, uint16_t, std::less<>> all;
+    for (uint16_t number = 0; number < csr::count; ++number) all.emplace(csr_name(number), number);
+    return all;
+  }();
+  if (const auto found = numbers.find(name); found != numbers.end()) return found->second;
+  const uint64_t number =
+      name.starts_with("0x") ? parse_number(name).value_or(csr::count) : csr::count;
+  return number < csr::count ? std::optional(static_cast<uint16_t>(number)) : std::nullopt;
 }
 
 std::string cause_name(uint64_t cause, bool interrupt) {

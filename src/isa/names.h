@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -26,6 +27,9 @@ std::string_view f_register_name(unsigned index);
 
 /// "mstatus", or the number in hexadecimal.
 std::string csr_name(unsigned number);
+
+/// The inverse of `csr_name`, for a name in lower case.
+std::optional<uint16_t> csr_number(std::string_view name);
 
 /// "illegal instruction", "machine timer interrupt", or "exception 24".
 std::string cause_name(uint64_t cause, bool interrupt);

@@ -15,18 +15,13 @@
 #include "jobs/programs.h"
 #include "jobs/registry.h"
 #include "jobs/sweep.h"
+#include "jobs/writing.h"
 #include "views/counter.h"
 
 namespace hartline {
 namespace {
 
 using jobs::OpenTrace;
-
-bool has_source_lines(const program::Program& program) {
-  return std::any_of(
-      program.images().begin(), program.images().end(),
-      [](const program::Image& image) { return image.elf && !image.elf->source_lines().empty(); });
-}
 
 Statistics statistics_of(const views::Counter& counter, jobs::ReadSummary summary,
                          const OpenTrace& open) {
@@ -51,28 +46,12 @@ Outcome convert(const TraceOptions& trace, const OutputOptions& output) {
   TraceOptions input = trace;
   if (format.name == "etrace" && jobs::has_reference_name(trace.path)) input.framing.clear();
   OpenTrace open(input);
-  if (output.source && format.name != "listing") {
-    open.reporter.warn("--source has no effect on any format but listing");
-  } else if (output.source && !has_source_lines(open.reader->program())) {
-    open.reporter.warn("the program has no source lines; build it with -g, and do not strip it");
-  }
-
   if (const uint32_t dropped = open.reader->description().fields & ~format.keeps; dropped != 0) {
     open.reporter.warn(
         fmt::format("{} has no place for: {}", format.name, trace::field_names(dropped)));
   }
 
-  Output file(output.path, jobs::input_paths(trace));
-  const jobs::Destination to{file, output, trace, open.format.name, *open.reader, open.reporter};
-  if (format.create_from_ingress != nullptr) {
-    const std::unique_ptr<etrace::IngressSink> writer = format.create_from_ingress(to);
-    read_as_ingress(*open.reader, output_parameters(to), *writer, nullptr, open.reporter);
-  } else {
-    const std::unique_ptr<trace::Sink> writer = format.create(to);
-    open.reader->read(*writer);
-    writer->finish();
-  }
-  file.commit();
+  jobs::write_trace(*open.reader, open.format.name, trace, output, open.reporter);
   return open.reporter.finish();
 }
 

@@ -190,7 +190,7 @@ std::vector<uint16_t> csrs_named(std::string_view names) {
   std::vector<uint16_t> numbers;
   for (const std::string_view name : split(names, ',')) {
     if (trim(name).empty()) continue;
-    const std::optional<uint16_t> number = trace::rvfi_csr_number(lower_case(trim(name)));
+    const std::optional<uint16_t> number = isa::csr_number(lower_case(trim(name)));
     if (!number)
       throw Error(ErrorCode::bad_parameter, fmt::format("csrs: {} is no CSR", excerpt(name)));
     numbers.push_back(*number);

@@ -105,13 +105,42 @@ ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
     }
     segments_.push_back({segment.p_vaddr,
                          {file + segment.p_offset, segment.p_filesz},
-                         (segment.p_flags & PF_X) != 0});
+                         (segment.p_flags & PF_X) != 0,
+                         segment.p_paddr - segment.p_vaddr});
   }
   if (segments_.empty() || code_was_removed(elf_.get())) {
     throw bad("holds no code; is it a file of debugging information alone?");
   }
   isa_ = isa_of(elf_.get(), header);
   entry_ = header.e_entry;
+}
+
+std::vector<AddressRange> ElfFile::constant_ranges() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<AddressRange> ranges;
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf_.get(), section)) != nullptr;) {
+    GElf_Shdr header;
+    if (gelf_getshdr(section, &header) != nullptr && header.sh_type != SHT_NOBITS &&
+        (header.sh_flags & (SHF_ALLOC | SHF_WRITE)) == SHF_ALLOC) {
+      ranges.push_back({header.sh_addr, header.sh_size});
+    }
+  }
+  return ranges;
+}
+
+std::optional<uint64_t> ElfFile::address_of(std::string_view name) const {
+  const std::lock_guard lock(mutex_);
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf_.get(), section)) != nullptr;) {
+    GElf_Shdr table;
+    if (gelf_getshdr(section, &table) == nullptr || table.sh_type != SHT_SYMTAB) continue;
+    Elf_Data* data = elf_getdata(section, nullptr);
+    GElf_Sym symbol;
+    for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
+      const char* text = elf_strptr(elf_.get(), table.sh_link, symbol.st_name);
+      if (text != nullptr && text == name && symbol.st_shndx != SHN_UNDEF) return symbol.st_value;
+    }
+  }
+  return std::nullopt;
 }
 
 const Symbols& ElfFile::symbols() const {

@@ -21,6 +21,14 @@ struct Segment {
   uint64_t address = 0;
   std::span<const uint8_t> bytes;
   bool executable = false;
+  uint64_t load_offset = 0;  ///< From `address` to where a loader puts the bytes.
+};
+
+struct AddressRange {
+  uint64_t first = 0;
+  uint64_t size = 0;
+
+  [[nodiscard]] bool holds(uint64_t address) const { return address - first < size; }
 };
 
 /// Safe to use from several threads.
@@ -35,6 +43,12 @@ class ElfFile {
   [[nodiscard]] const isa::Isa& isa() const { return isa_; }
 
   [[nodiscard]] uint64_t entry() const { return entry_; }
+
+  /// The sections that the program cannot write: its code and constants.
+  [[nodiscard]] std::vector<AddressRange> constant_ranges() const;
+
+  /// Of any symbol, for data as well as code.
+  [[nodiscard]] std::optional<uint64_t> address_of(std::string_view name) const;
 
   [[nodiscard]] const Symbols& symbols() const;
   [[nodiscard]] const SourceLines& source_lines() const;

@@ -61,12 +61,12 @@ constexpr auto named_ports = [] {
 
 /// Empty if the name is neither a CSR's nor a vector's, such as "pmpaddr" or "mhpmcounterh".
 std::vector<std::optional<uint16_t>> csr_numbers_of(std::string_view name) {
-  if (const std::optional<uint16_t> number = rvfi_csr_number(name)) return {number};
+  if (const std::optional<uint16_t> number = isa::csr_number(name)) return {number};
   constexpr unsigned longest_vector = 64;
   const size_t stem = name.size() - (name.ends_with('h') && name != "dscratch" ? 1 : 0);
   std::vector<std::optional<uint16_t>> numbers;
   for (unsigned index = 0; index < longest_vector; ++index) {
-    numbers.push_back(rvfi_csr_number(std::string(name).insert(stem, std::to_string(index))));
+    numbers.push_back(isa::csr_number(std::string(name).insert(stem, std::to_string(index))));
   }
   while (!numbers.empty() && !numbers.back()) numbers.pop_back();
   return numbers;
@@ -92,22 +92,6 @@ Signal* csr_port(std::deque<RvfiPorts::Csr>& csrs, std::string_view name) {
 }
 
 }  // namespace
-
-std::optional<uint16_t> rvfi_csr_number(std::string_view name) {
-  constexpr uint16_t csr_count = 4096;
-  static const auto numbers = [] {
-    std::map<std::string, uint16_t, std::less<>> all;
-    for (uint16_t number = 0; number < csr_count; ++number) {
-      std::string known = isa::csr_name(number);
-      if (!known.starts_with('0')) all.emplace(std::move(known), number);
-    }
-    return all;
-  }();
-  if (const auto found = numbers.find(name); found != numbers.end()) return found->second;
-  const uint64_t number =
-      name.starts_with("0x") ? parse_number(name).value_or(csr_count) : csr_count;
-  return number < csr_count ? std::optional(static_cast<uint16_t>(number)) : std::nullopt;
-}
 
 Signal* RvfiPorts::bind(std::string_view name) {
   constexpr std::string_view prefix = "rvfi_";

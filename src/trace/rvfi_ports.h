@@ -63,7 +63,4 @@ struct RvfiPorts {
   [[nodiscard]] std::optional<unsigned> xlen() const;
 };
 
-/// The number of the CSR that `isa::csr_name` calls so.
-std::optional<uint16_t> rvfi_csr_number(std::string_view name);
-
 }  // namespace hartline::trace

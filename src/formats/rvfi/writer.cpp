@@ -356,8 +356,7 @@ std::vector<uint16_t> usual_csrs() {
       "sscratch sepc scause stval satp fflags frm fcsr dcsr dpc";
   std::vector<uint16_t> numbers;
   for (const std::string_view name : split(names, ' ')) {
-    if (const std::optional<uint16_t> number = trace::rvfi_csr_number(name))
-      numbers.push_back(*number);
+    if (const std::optional<uint16_t> number = isa::csr_number(name)) numbers.push_back(*number);
   }
   return numbers;
 }
@@ -369,7 +368,7 @@ void take_columns_of(const trace::RvfiPorts& ports, WriteOptions& options) {
       if (number) options.csrs.push_back(*number);
     }
     if (options.xlen == 32 && (csr.name == "mcycle" || csr.name == "minstret")) {
-      options.csrs.push_back(trace::rvfi_csr_number(csr.name + "h").value_or(0));
+      options.csrs.push_back(isa::csr_number(csr.name + "h").value_or(0));
     }
   }
   const auto add = [&](std::string_view name, const trace::Signal& port) {

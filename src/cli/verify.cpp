@@ -1,0 +1,20 @@
+#include "cli/options.h"
+
+namespace hartline::cli {
+
+Command verify_command(Arguments& arguments) {
+  using Text = const std::string&;
+  return {
+      "verify", "Check a trace against the reference model",
+      "hartline verify run.rvfi.csv --elf program.elf --core cv32e40x",
+      trace_options(arguments.trace) +
+          Options{
+              from_option(arguments.trace),
+              {"--max-errors", "N", "Stop after so many reports: 20 by default, 0 for no limit",
+               [&](Text text) { arguments.verify.max_errors = parse_count("--max-errors", text); }},
+              output_option(arguments.output),
+              json_option(arguments.output)},
+      [&] { return verify_trace(arguments.trace, arguments.verify, arguments.output); }};
+}
+
+}  // namespace hartline::cli

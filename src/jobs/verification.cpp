@@ -1,0 +1,77 @@
+#include "jobs/verification.h"
+
+#include "jobs/design.h"
+#include "jobs/programs.h"
+#include "verify/tandem/report.h"
+#include "verify/tandem/verifier.h"
+
+namespace hartline {
+namespace jobs {
+namespace {
+
+/// The other harts are read too if they can be, for their stores.
+TraceOptions with_every_hart(TraceOptions trace) {
+  if (!selects_steps(trace)) trace.hart.reset();
+  return trace;
+}
+
+tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
+                        const VerifyOptions& options) {
+  const trace::Description description = open.reader->description();
+  const std::string_view format = open.format.name;
+  const bool is_rvfi =
+      format == "rvfi" || (format == "vcd" && (description.fields & trace::has_x_reads) != 0);
+  return {.trace = description,
+          .prints_x = format != "bluespec",
+          .absent_is_x = is_rvfi || format == "rvvi" || format == "spike",
+          .has_every_csr = format == "spike" || format == "bluespec",
+          .lacks_harts = trace.hart && selects_steps(trace),
+          .hart = trace.hart,
+          .max_errors = options.max_errors};
+}
+
+model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader) {
+  model::DesignOptions design = design_of(trace, reader.program(), reader.description());
+  design.tracks_unknowns = true;
+  return design;
+}
+
+}  // namespace
+
+Verification::Verification(const TraceOptions& trace, const VerifyOptions& options)
+    : read_options_(with_every_hart(trace)),
+      open(read_options_),
+      rules(rules_for(open, trace, options)),
+      system(tracking_design(trace, *open.reader), open.reader->program().images()) {}
+
+tandem::Verdict Verification::run() {
+  const auto verifier = std::make_unique<tandem::Verifier>(rules, system);
+  bool stopped_early = false;
+  try {
+    open.reader->read(*verifier);
+    verifier->finish();
+  } catch (const tandem::Ledger::Full&) {
+    stopped_early = true;
+  }
+  tandem::Verdict verdict = verifier->verdict();
+  verdict.stopped_early = stopped_early;
+  verdict.damaged = open.reporter.finish().faults > 0;
+  return verdict;
+}
+
+}  // namespace jobs
+
+Outcome verify_trace(const TraceOptions& trace, const VerifyOptions& options,
+                     const OutputOptions& output) {
+  const bool json = jobs::wants_json(output);
+  jobs::Verification verification(trace, options);
+  Output file(output.path, jobs::input_paths(trace));
+  const tandem::Verdict verdict = verification.run();
+  file.write(json ? to_json(verdict, verification.rules)
+                  : to_text(verdict, verification.rules, verification.system.design,
+                            verification.open.input.name()));
+  file.commit();
+  return {std::max<uint64_t>(verdict.wrong_steps, verdict.passes() ? 0 : 1)};
+}
+
+}  // namespace hartline

@@ -1,0 +1,27 @@
+// From an open trace to its verdict.
+#pragma once
+
+#include "jobs/open_trace.h"
+#include "model/system.h"
+#include "verify/tandem/verdict.h"
+
+namespace hartline::jobs {
+
+/// The options must outlast it.
+class Verification {
+ public:
+  Verification(const TraceOptions& trace, const VerifyOptions& options);
+
+  /// Once only.
+  tandem::Verdict run();
+
+ private:
+  TraceOptions read_options_;
+
+ public:
+  OpenTrace open;
+  tandem::Rules rules;
+  model::System system;
+};
+
+}  // namespace hartline::jobs
