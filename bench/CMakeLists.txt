@@ -5,4 +5,4 @@ target_compile_definitions(hartline_bench PRIVATE
   HARTLINE_COMMAND="$<TARGET_FILE:hartline_command>")
 target_link_libraries(hartline_bench PRIVATE hartline_internal)
 add_dependencies(hartline_bench hartline_command)
-hartline_unity_by_folder(hartline_bench)
+hartline_unity(hartline_bench)

@@ -28,7 +28,8 @@ target_link_libraries(hartline PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd pugixml::pugixml
   simdjson::simdjson TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}")
-hartline_unity_by_folder(hartline)
+hartline_unity(hartline formats/etrace/decode formats/etrace "formats/(bluespec|spike|rvvi)" formats
+               model verify/tandem "verify|views" trace jobs)
 
 # The library with its inner headers, for the project's own programs.
 add_library(hartline_internal INTERFACE)
@@ -38,4 +39,4 @@ target_link_libraries(hartline_internal INTERFACE hartline fmt::fmt)
 add_executable(hartline_command ${command_sources})
 set_target_properties(hartline_command PROPERTIES OUTPUT_NAME hartline)
 target_link_libraries(hartline_command PRIVATE hartline_internal CLI11::CLI11)
-hartline_unity_by_folder(hartline_command)
+hartline_unity(hartline_command)

@@ -1,5 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET mpfr)
 include(GoogleTest)
 
 set(HARTLINE_TEST_FILES "." CACHE STRING "Build only the test files whose paths match this regex")
@@ -13,9 +15,9 @@ target_compile_definitions(hartline_tests PRIVATE
 # The tests take longer to optimise than to run.
 target_compile_options(hartline_tests PRIVATE -O0)
 target_link_libraries(hartline_tests PRIVATE
-  hartline_internal GTest::gmock_main nlohmann_json::nlohmann_json)
+  hartline_internal GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr)
 add_dependencies(hartline_tests hartline_command)
-hartline_unity_by_folder(hartline_tests)
+hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program")
 if(NOT HARTLINE_UNITY)
   target_precompile_headers(hartline_tests PRIVATE <gmock/gmock.h> <fmt/core.h> <filesystem>)
 endif()

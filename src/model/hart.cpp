@@ -21,8 +21,9 @@ void Hart::reset(bool from_reset) {
   for (Location each = 0; each < location::csr0; ++each) state[each] = initial(design.xlen);
   for (unsigned index = 0; index < 32; ++index) state[location::f(index)] = initial(design.flen);
   for (unsigned number = 0; number < isa::csr::count; ++number) {
+    const CsrRule& rule = design.csrs[number];
     state[location::csr(number)] =
-        from_reset ? design.csrs[number].at_reset : design.csrs[number].always;
+        from_reset ? rule.at_reset : Bits{rule.always.ones(), rule.always.known};
   }
   if (Bits& id = state[location::csr(isa::csr::mhartid)]; id.is_known()) id.value += id_;
   for (const Location each : {location::x0, location::debug_mode, location::stepped,

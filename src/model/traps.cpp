@@ -35,15 +35,17 @@ const TrapHandler& handler_for(State& state, uint16_t delegation, std::optional<
 /// `entry` is the place in a vectored table.
 Bits vector_of(State& state, const TrapHandler& handler, std::optional<uint64_t> entry) {
   Bits tvec = state.use(location::csr(handler.tvec));
-  // A core may insist on more alignment, but software that takes traps has written a base that
-  // holds.
-  if (tvec.value != 0) tvec.known |= ~uint64_t{0xff};
-  const Bits base = tvec & ~uint64_t{3};
-  if (entry == 0U || (tvec.zeros() & 1) != 0) return base;
-  if (!entry || !base.is_known(~uint64_t{0xff})) return state.unknown(Unknown::uninitialised);
-  const Bits vectored{(base.value + 4 * *entry) & state.design.xlen_mask,
-                      base.is_known() ? base.known : base.known << 1};
-  return tvec.is_known(1) ? vectored : vectored.or_else(base);
+  if (!tvec.is_known(~uint64_t{3})) {
+    if (tvec.value <= 3) return state.unknown(Unknown::uninitialised);
+    // Software that takes traps has written a base that holds, but the core may align it further.
+    const auto loose = [&] { return tvec.value & ~tvec.known & 0xfc; };
+    while (loose() != 0 && state.choose()) tvec.value &= ~(loose() & (0 - loose()));
+  }
+  const uint64_t base = tvec.value & ~uint64_t{3};
+  const bool vectored = entry != 0U && bit(tvec.value, 0) != (!tvec.is_known(1) && state.choose());
+  if (!vectored) return Bits::of(base);
+  return entry ? Bits::of((base + 4 * *entry) & state.design.xlen_mask)
+               : state.unknown(Unknown::open);
 }
 
 void enter_handler(State& state, const TrapHandler& handler, const Bits& cause, const Bits& tval) {

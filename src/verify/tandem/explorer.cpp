@@ -10,7 +10,8 @@ namespace {
 using model::Inputs;
 using Event = Inputs::Event;
 
-constexpr unsigned deepest_unshown = 3;
+constexpr int most_unshown = 4;
+constexpr unsigned most_outside_events = 3;    // among those
 constexpr unsigned most_model_steps = 20'000;  // in one search
 constexpr size_t most_pins = 4;
 constexpr size_t most_agreeing = 256;
@@ -38,20 +39,25 @@ class Explorer {
   Found run() {
     std::vector<const Alternatives::Entry*> pc_in_doubt;
     for (const Alternatives::Entry& entry : alternatives_.entries()) {
-      if (entry.cell == Cell::of(location::pc)) pc_in_doubt.push_back(&entry);
+      if (entry.cell == Cell::of(location::pc) && journal_.read(entry.cell) == entry.common)
+        pc_in_doubt.push_back(&entry);
     }
-    // A jump by an unknown register fits any pc, but a handler's is likelier to be a trap's doing.
+    // A jump by an unknown register fits any pc, but a handler's may be an interrupt's doing.
     const bool fits_anything = pc_in_doubt.empty() && !journal_.read(location::pc).is_known();
-    const unsigned deepest = search_.pc == Search::Pc::agreed ? deepest_unshown : 0;
-    for (unsigned depth = 0; depth <= deepest && found_.agreeing.empty(); ++depth) {
-      with_each_value(pc_in_doubt, [&] { descend(depth); });
-    }
-    if (fits_anything && deepest > 0 && !found_.agreeing.empty() &&
-        !rules_.has(trace::has_interrupts)) {
-      Found direct = std::exchange(found_, {});
+    with_each_value(pc_in_doubt, [&] { try_step(); });
+    if (search_.pc != Search::Pc::agreed) return std::move(found_);
+
+    if (found_.agreeing.empty()) {
+      // An interrupt may have come first, even where an exception would have led to the same
+      // handler.
+      for (unsigned events = 0; events <= most_outside_events; ++events) {
+        if (events > 1 && !found_.agreeing.empty()) break;
+        with_each_value(pc_in_doubt, [&] { try_unshown_steps(events); });
+      }
+    } else if (fits_anything && !rules_.has(trace::has_interrupts)) {
       needs_known_vector_ = true;
       try_interrupts(1);
-      if (found_.agreeing.empty()) return direct;
+      std::reverse(found_.agreeing.begin(), found_.agreeing.end());
     }
     return std::move(found_);
   }
@@ -82,19 +88,21 @@ class Explorer {
     }
   }
 
-  /// With exactly `depth` more steps that the trace does not show.
-  void descend(unsigned depth) {
-    if (depth == 0) return try_step();
-    if (journal_.read(location::pc).is_known())
-      try_unshown({.fresh = search_.fresh, .explain = search_.explain}, depth);
+  /// At least one step that the trace does not show, and exactly `events` that come from outside.
+  void try_unshown_steps(unsigned events) {
+    const Unshown& taken = unshown_;
+    if (taken.exceptions + taken.interrupts + taken.halts + taken.retirements == most_unshown)
+      return;
+    try_unshown({.fresh = search_.fresh, .explain = search_.explain}, events);
+    if (events == 0) return;
     if (search_.drops || search_.after_trap || !rules_.has(trace::has_interrupts) ||
         written_cause()) {
-      try_interrupts(depth);
+      try_interrupts(events);
     }
     const bool is_debugging =
         step_.debug_mode == true || step_.scope.privilege == isa::Privilege::debug;
-    if (is_debugging || (core_.debug_halt_pc && !step_.debug_mode))
-      try_unshown({.event = Event::halt_request}, depth);
+    if (is_debugging || search_.may_halt || (core_.debug_halt_pc && !step_.debug_mode))
+      try_unshown({.event = Event::halt_request}, events);
   }
 
   /// That of an interrupt whose writes are shown with its handler's first instruction.
@@ -116,17 +124,20 @@ class Explorer {
     return {.event = is_nmi ? Event::nmi : Event::interrupt, .cause = cause};
   }
 
-  void try_interrupts(unsigned depth) {
+  void try_interrupts(unsigned events) {
     if (const std::optional<uint64_t> cause = written_cause(); cause || core_.irq_pc) {
-      return try_unshown(interrupt(cause), depth);
+      return try_unshown(interrupt(cause), events);
     }
-    with_each_interrupt([&](const Inputs& inputs) { try_unshown(inputs, depth); });
+    with_each_interrupt([&](const Inputs& inputs) { try_unshown(inputs, events); });
   }
 
   void with_each_interrupt(const std::function<void(const Inputs&)>& work) {
     const Bits enabled = journal_.read(location::csr(isa::csr::mie));
-    const bool may_be_vectored = (journal_.read(location::csr(isa::csr::mtvec)).value & 1) != 0 ||
-                                 (journal_.read(location::csr(isa::csr::stvec)).value & 1) != 0;
+    const auto is_a_table = [&](unsigned tvec) {
+      const Bits bits = journal_.read(location::csr(tvec));
+      return (bits.zeros() & 1) == 0 && (bits.value > 3 || bits.is_known());
+    };
+    const bool may_be_vectored = is_a_table(isa::csr::mtvec) || is_a_table(isa::csr::stvec);
     if (!may_be_vectored && std::popcount(~enabled.zeros()) > 16) {
       work(interrupt(std::nullopt));
     } else {
@@ -138,7 +149,8 @@ class Explorer {
   }
 
   [[nodiscard]] bool may_be_unshown(const Effects& effects) const {
-    if (effects.objection != nullptr) return false;
+    const bool needs_its_pc = effects.kind < Effects::Kind::interrupt;
+    if (effects.objection != nullptr || (needs_its_pc && !effects.pc.is_known())) return false;
     switch (effects.kind) {
       case Effects::Kind::halt: return true;
       case Effects::Kind::exception:
@@ -146,8 +158,7 @@ class Explorer {
                (effects.instruction == nullptr && !rules_.has(trace::has_exceptions));
       case Effects::Kind::interrupt:
         // A program that has not enabled one, and has set no vector, takes none.
-        return !search_.from_start || written_cause() ||
-               effects.next_pc.is_known(~uint64_t{0xff}) ||
+        return !search_.from_start || written_cause() || effects.next_pc.is_known() ||
                journal_.read(location::csr(isa::csr::mie)).ones() != assumed_enable(effects);
       default: return search_.drops;
     }
@@ -161,18 +172,19 @@ class Explorer {
     return 0;
   }
 
-  void try_unshown(Inputs inputs, unsigned depth) {
+  void try_unshown(Inputs inputs, unsigned events) {
     with_each_answer([&](uint32_t answers) {
       inputs.choices = answers;
       const Effects& effects = journal_.step(inputs);
       const unsigned asked = effects.choices;
-      const bool lands_surely = effects.next_pc.is_known(~uint64_t{0xff});
+      const bool lands_surely = effects.next_pc.is_known();
       // An exception that nothing calls for, to a handler that is not known, would explain any
       // jump.
       const bool is_a_guess = !lands_surely && effects.kind == Effects::Kind::exception &&
                               answers != 0 && search_.from_start;
       if (!may_be_unshown(effects) || is_a_guess ||
-          (!lands_surely && (needs_known_vector_ || search_.drops)))
+          (!lands_surely && (needs_known_vector_ || search_.drops) &&
+           effects.kind != Effects::Kind::halt))
         return asked;
 
       const Unshown unshown = unshown_;
@@ -183,7 +195,9 @@ class Explorer {
          : effects.kind == Effects::Kind::interrupt ? unshown_.interrupts
          : effects.kind == Effects::Kind::halt      ? unshown_.halts
                                                     : unshown_.retirements);
-      descend(depth - 1);
+      const unsigned events_left = inputs.event == Event::none ? events : events - 1;
+      if (events_left == 0) try_step();
+      try_unshown_steps(events_left);
       unshown_ = unshown;
       landed_surely_ = was_sure;
       setting_ = setting;
@@ -219,12 +233,11 @@ class Explorer {
   [[nodiscard]] Inputs own_inputs() const {
     const std::optional<trace::Trap>& trap = step_.trap;
     if (trap && trap->interrupt) return interrupt(trap->cause);
-    const bool may_hide_trap =
-        rules_.has(trace::has_trapping_pcs) && !rules_.has(trace::has_exceptions);
+
     const bool is_placeless = trap && !journal_.read(location::pc).is_known();
     return {
         .event = is_placeless || (trap && search_.yields) ? Event::exception : Event::none,
-        .retires = !trap && !may_hide_trap,
+        .retires = !trap && (search_.retires || !rules_.hides_traps()),
         .fresh = search_.fresh,
         .explain = search_.explain,
         .instruction_wins = search_.yields && step_.instruction,

@@ -43,6 +43,8 @@ struct Search {
   bool loads_win = false;
   bool yields = false;      ///< The trace wins wherever it differs.
   bool drops = false;       ///< Any few steps may be missing from the trace.
+  bool retires = false;     ///< The next step shows that this one hid no trap.
+  bool may_halt = false;    ///< Into debug mode, at any address.
   bool from_start = false;  ///< The hart has been followed since its program began.
   bool after_trap = false;
 };

@@ -11,14 +11,18 @@ Follower::Follower(Shared& shared, model::Model& model, Tally& tally)
       journal_(model),
       context_{shared.rules, shared.design, habits_, journal_},
       quick_(shared.rules, shared.design, model, habits_),
-      plain_inputs_{.retires = shared.rules.has(trace::has_exceptions) ||
-                               !shared.rules.has(trace::has_trapping_pcs)} {}
+      plain_inputs_{.retires = !shared.rules.hides_traps()} {}
+
+void Follower::finish() {
+  release_held(std::nullopt);
+  close_fork(std::nullopt);
+}
 
 void Follower::restart(Start start) {
+  finish();
   model_.reset(start == Start::reset);
   start_ = start;
   alternatives_.clear();
-  fork_.reset();
   settle();
 }
 
@@ -28,8 +32,8 @@ void Follower::settle() {
   const Bits privilege = model_.read(location::privilege);
   const Bits debug_mode = model_.read(location::debug_mode);
   const Rules& rules = shared_.rules;
-  is_settled_ = !rules.without_shortcuts && !fork_ && pc.is_known() && debug_mode.is_known() &&
-                (privilege.is_known() || !rules.has(trace::has_privilege));
+  is_settled_ = !rules.without_shortcuts && !fork_ && !held_ && pc.is_known() &&
+                debug_mode.is_known() && (privilege.is_known() || !rules.has(trace::has_privilege));
   pc_ = pc.value;
   privilege_ = static_cast<isa::Privilege>(privilege.is_known() ? privilege.value : UINT8_MAX);
   debug_mode_ = debug_mode.value != 0;
@@ -39,21 +43,33 @@ void Follower::close_fork(std::optional<uint64_t> pc) {
   if (!fork_) return;
   Fork fork = std::move(*fork_);
   fork_.reset();
-  if (!pc) return;
-  const Bits wanted = Bits::of(*pc & shared_.design.xlen_mask);
-  const bool is_named = std::count(fork.next_pcs.begin(), fork.next_pcs.end(), wanted) > 0;
+  const Bits wanted = pc ? Bits::of(*pc & shared_.design.xlen_mask) : Bits{};
+  const bool is_named =
+      std::any_of(fork.sequels.begin(), fork.sequels.end(),
+                  [&](const Sequel& sequel) { return pc && sequel.next_pc == wanted; });
   std::vector<std::vector<Bits>> rows;
-  bool trapped = true;
-  for (size_t row = 0; row < fork.next_pcs.size(); ++row) {
-    if (is_named ? fork.next_pcs[row] != wanted : !fork.next_pcs[row].admits(wanted)) continue;
+  std::vector<Sequel> sequels;
+  for (size_t row = 0; row < fork.sequels.size(); ++row) {
+    const Bits next_pc = fork.sequels[row].next_pc;
+    if (!next_pc.admits(wanted) || (is_named && !next_pc.is_known())) continue;
     rows.push_back(std::move(fork.versions.rows[row]));
-    trapped &= fork.trapped[row];
+    sequels.push_back(fork.sequels[row]);
   }
-  if (rows.empty()) return;
-  if (trapped) ++tally_.inferred_exceptions;
+  if (rows.empty()) return follow(fork.sequels);
   fork.versions.rows = std::move(rows);
   alternatives_.merge(journal_, fork.versions, false);
   journal_.commit();
+  follow(sequels);
+}
+
+void Follower::follow(const std::vector<Sequel>& sequels) {
+  const auto any = [&](bool Sequel::*has) {
+    return std::any_of(sequels.begin(), sequels.end(), std::mem_fn(has));
+  };
+  if (sequels.front().hides_trap) ++tally_.inferred_exceptions;
+  if (sequels.front().is_unmodelled) ++tally_.unmodelled;
+  if (any(&Sequel::forgets_memory)) model_.forget_memory();
+  if (any(&Sequel::forgets_registers)) restart(Start::midway);
 }
 
 Found Follower::search(const trace::Step& step, Search how) {
@@ -62,8 +78,52 @@ Found Follower::search(const trace::Step& step, Search how) {
   return explore(context_, alternatives_, step, how);
 }
 
+/// A step that may have trapped leads to a handler. It may also have retired, with an interrupt
+/// next.
+std::vector<Trial> Follower::search_from_each_version(const trace::Step& step) {
+  std::vector<Trial> trials;
+  const auto traps_to_here = [&](const Sequel& sequel) {
+    return sequel.hides_trap && sequel.next_pc.value == step.pc;
+  };
+  if (!fork_ || std::none_of(fork_->sequels.begin(), fork_->sequels.end(), traps_to_here))
+    return trials;
+  const Fork fork = *fork_;
+  for (size_t row = 0; row < fork.sequels.size(); ++row) {
+    const Sequel& sequel = fork.sequels[row];
+    if (sequel.is_unmodelled) continue;
+    for (size_t column = 0; column < fork.versions.cells.size(); ++column) {
+      journal_.write(fork.versions.cells[column], fork.versions.rows[row][column]);
+    }
+    for (Trial& trial : search(step, {}).agreeing) {
+      if (sequel.hides_trap) ++trial.unshown.exceptions;
+      trial.forgets_memory |= sequel.forgets_memory;
+      trials.push_back(std::move(trial));
+    }
+    journal_.roll_back(0);
+  }
+  if (!trials.empty()) fork_.reset();
+  return trials;
+}
+
+void Follower::release_held(std::optional<uint64_t> next_pc) {
+  if (!held_) return;
+  const std::unique_ptr<HeldStep> held = std::move(held_);
+  const auto& step = std::get<trace::Step>(held->store.events().front());
+  const auto leads_there = [&](const Trial& trial) {
+    return !next_pc || trial.next_pc.admits(Bits::of(*next_pc));
+  };
+  const bool trapped =
+      std::any_of(held->found.agreeing.begin(), held->found.agreeing.end(), leads_there);
+  conclude(step, held->index,
+           trapped ? std::move(held->found) : search(step, {.fresh = true, .retires = true}));
+}
+
 [[gnu::noinline]] const Effects& Follower::take_with_care(const trace::Step& step, uint64_t index) {
-  if (fork_) {
+  if (held_ || fork_) {
+    release_held(step.pc);
+    if (std::vector<Trial> trials = search_from_each_version(step); !trials.empty()) {
+      return conclude(step, index, {std::move(trials), {}});
+    }
     close_fork(step.pc);
     settle();
     return take(step, index);
@@ -71,20 +131,35 @@ Found Follower::search(const trace::Step& step, Search how) {
   alternatives_.drop_lapsed(journal_);
   Found found = search(step, {});
   if (found.agreeing.empty()) found = search(step, {.fresh = true});
-  if (found.agreeing.empty()) found.agreeing = excused_by_other_harts(step, found, index);
 
+  // The step is right only if it trapped, which it need not have done. The next pc will tell.
+  const auto traps = [](const Trial& trial) {
+    return trial.effects.kind == Effects::Kind::exception;
+  };
+  if (!step.trap && found.nearest && !traps(*found.nearest) && !found.agreeing.empty() &&
+      std::all_of(found.agreeing.begin(), found.agreeing.end(), traps)) {
+    held_ = std::make_unique<HeldStep>(HeldStep{{}, index, std::move(found)});
+    held_->store.add(step);
+    settle();
+    return last_ = {};
+  }
+  return conclude(step, index, std::move(found));
+}
+
+const Effects& Follower::conclude(const trace::Step& step, uint64_t index, Found found) {
+  if (found.agreeing.empty()) found.agreeing = excused_by_other_harts(step, found, index);
   std::optional<Mismatch> mismatch;
   std::vector<Trial> trials = std::move(found.agreeing);
   if (trials.empty()) {
     mismatch = describe(step, found, index);
     trials = versions_after_fault(step, found);
   }
-  commit(trials, mismatch.has_value());
+  commit(trials, step, mismatch.has_value());
   const Trial& first = trials.front();
   last_ = first.effects;
   last_.instruction = first.instruction ? &*first.instruction : nullptr;
   if (!mismatch) {
-    count(trials, step, index);
+    count(first, index);
     note_habits(step, last_);
   }
   last_.instruction = nullptr;
@@ -94,8 +169,7 @@ Found Follower::search(const trace::Step& step, Search how) {
   return last_;
 }
 
-void Follower::commit(const std::vector<Trial>& trials, bool disputed) {
-  const auto any = [&](auto has) { return std::any_of(trials.begin(), trials.end(), has); };
+void Follower::commit(const std::vector<Trial>& trials, const trace::Step& step, bool disputed) {
   const Trial& first = trials.front();
   for (const model::Change& change : first.effects.changes) {
     if (!change.assumed) alternatives_.drop(Cell::of(change.location));
@@ -106,33 +180,30 @@ void Follower::commit(const std::vector<Trial>& trials, bool disputed) {
   alternatives_.drop(Cell::of(location::pc));
 
   std::vector<const Changes*> ways;
-  ways.reserve(trials.size());
-  for (const Trial& trial : trials) ways.push_back(&trial.changes);
-  Versions versions(journal_, ways);
-  if (any([](const Trial& trial) { return trial.forgets_registers; })) restart(Start::midway);
-  alternatives_.merge(journal_, versions, disputed);
-  if (any([](const Trial& trial) { return trial.forgets_memory; })) model_.forget_memory();
-
-  if (disputed || !any([&](const Trial& trial) { return trial.next_pc != first.next_pc; })) return;
-  fork_ = Fork{std::move(versions), {}, {}};
+  std::vector<Sequel> sequels;
   for (const Trial& trial : trials) {
-    fork_->next_pcs.push_back(trial.next_pc);
-    fork_->trapped.push_back(trial.effects.kind == Effects::Kind::exception &&
-                             !shared_.rules.has(trace::has_exceptions));
+    const Effects::Kind kind = disputed ? Effects::Kind::retired : trial.effects.kind;
+    ways.push_back(&trial.changes);
+    sequels.push_back({trial.next_pc, kind == Effects::Kind::exception && !step.trap,
+                       kind == Effects::Kind::unmodelled, trial.forgets_memory,
+                       trial.forgets_registers});
   }
+  Versions versions(journal_, ways);
+  alternatives_.merge(journal_, versions, disputed);
+  const auto goes_elsewhere = [&](const Sequel& sequel) { return sequel.next_pc != first.next_pc; };
+  if (disputed || std::none_of(sequels.begin(), sequels.end(), goes_elsewhere))
+    return follow(sequels);
+  fork_ = Fork{std::move(versions), std::move(sequels)};
 }
 
-void Follower::count(const std::vector<Trial>& trials, const trace::Step& step, uint64_t index) {
-  const Trial& trial = trials.front();
+void Follower::count(const Trial& trial, uint64_t index) {
   const Effects& effects = trial.effects;
   for (size_t why = 0; why < model::unknown_count; ++why) tally_.adopted[why] += trial.adopted[why];
   tally_.inferred_exceptions += trial.unshown.exceptions;
   tally_.inferred_interrupts += trial.unshown.interrupts;
   tally_.inferred_halts += trial.unshown.halts;
-  if (effects.kind == Effects::Kind::exception && !step.trap && !fork_)
-    ++tally_.inferred_exceptions;
+
   if (effects.kind == Effects::Kind::interrupt) ++tally_.interrupts;
-  if (effects.kind == Effects::Kind::unmodelled) ++tally_.unmodelled;
 
   const auto is_unknown = [](const model::Use& use) { return !use.bits.is_known(); };
   const bool steers = trial.instruction && trial.instruction->flow != isa::Flow::sequential;
@@ -159,11 +230,11 @@ void Follower::note_habits(const trace::Step& step, const Effects& effects) {
 void Follower::take(const trace::StateChange& change) {
   if (change.cause == trace::StateChange::Cause::reset) restart(Start::reset);
   if (change.pc) {
-    fork_.reset();
+    finish();
     journal_.write(location::pc, Bits::of(*change.pc & shared_.design.xlen_mask));
   }
   if (!change.writes.empty() || !change.accesses.empty()) {
-    fork_.reset();
+    finish();
     const trace::Step step{.accesses = change.accesses, .writes = change.writes};
     StepCheck(context_, step, true).adopt_changes();
   }
@@ -180,7 +251,7 @@ void Follower::idle(uint64_t instructions) {
     model_.forget_memory();
     return restart(Start::midway);
   }
-  fork_.reset();
+  finish();
   if (instructions > 1) journal_.write(location::pc, Bits::unknown(shared_.design.xlen));
   settle();
 }

@@ -1,6 +1,7 @@
 // Keeps the model of one hart in step with its trace.
 #pragma once
 
+#include "trace/event_store.h"
 #include "verify/tandem/explorer.h"
 #include "verify/tandem/history.h"
 #include "verify/tandem/quick_check.h"
@@ -53,15 +54,32 @@ class Follower {
   /// The last so many instructions went round any number of times.
   void idle(uint64_t instructions);
 
+  /// Settles what was waiting for the next step, since none follows.
+  void finish();
+
   /// Another hart has stored there.
   void lose_reservation(const Transfer& store);
 
  private:
+  /// What one version of a step leads to, beside its changes.
+  struct Sequel {
+    Bits next_pc;
+    bool hides_trap;
+    bool is_unmodelled;
+    bool forgets_memory;
+    bool forgets_registers;
+  };
+
   /// The ways that the last step may have gone, until the next one's pc tells.
   struct Fork {
     Versions versions;
-    std::vector<Bits> next_pcs;
-    std::vector<bool> trapped;  // unmarked
+    std::vector<Sequel> sequels;
+  };
+
+  struct HeldStep {
+    trace::EventStore store;
+    uint64_t index;
+    Found found;
   };
 
   [[nodiscard]] bool is_plain(const trace::Step& step) const {
@@ -71,10 +89,14 @@ class Follower {
   }
 
   const Effects& take_with_care(const trace::Step& step, uint64_t index);
+  const Effects& conclude(const trace::Step& step, uint64_t index, Found found);
+  void release_held(std::optional<uint64_t> next_pc);
+  std::vector<Trial> search_from_each_version(const trace::Step& step);
   void close_fork(std::optional<uint64_t> pc);
   Found search(const trace::Step& step, Search how);
-  void commit(const std::vector<Trial>& trials, bool disputed);
-  void count(const std::vector<Trial>& trials, const trace::Step& step, uint64_t index);
+  void commit(const std::vector<Trial>& trials, const trace::Step& step, bool disputed);
+  void follow(const std::vector<Sequel>& sequels);
+  void count(const Trial& trial, uint64_t index);
   void note_habits(const trace::Step& step, const Effects& effects);
   void settle();
 
@@ -82,6 +104,7 @@ class Follower {
   std::vector<Trial> excused_by_other_harts(const trace::Step& step, const Found& found,
                                             uint64_t index);
   std::vector<Trial> versions_after_fault(const trace::Step& step, const Found& found);
+  [[nodiscard]] bool may_enter_debugger(const trace::Step& step) const;
   Mismatch describe(const trace::Step& step, const Found& found, uint64_t index);
   std::string setting_for(const trace::Step& step, const Mismatch& mismatch);
 
@@ -95,6 +118,7 @@ class Follower {
   model::Inputs plain_inputs_;
   Alternatives alternatives_;
   std::optional<Fork> fork_;
+  std::unique_ptr<HeldStep> held_;
   History history_;
   Effects last_;
   Start start_ = Start::midway;

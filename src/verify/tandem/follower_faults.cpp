@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "program/address_space.h"
 #include "verify/tandem/follower.h"
 
 namespace hartline::tandem {
@@ -45,7 +46,8 @@ std::vector<Trial> Follower::versions_after_fault(const trace::Step& step, const
   Found in_place = search(step, {.pc = Search::Pc::model, .fresh = true});
   const bool is_only_the_pc =
       !in_place.agreeing.empty() && shared_.rules.has(trace::has_instruction);
-  trials = search(step, {.fresh = true, .drops = true}).agreeing;
+  trials =
+      search(step, {.fresh = true, .drops = true, .may_halt = may_enter_debugger(step)}).agreeing;
   const std::vector<PastStep> before = history_.last(1);
   const bool follows_a_jump =
       !before.empty() && (before[0].trapped || shared_.design.decoder.decode(before[0].bits).flow !=
@@ -57,6 +59,15 @@ std::vector<Trial> Follower::versions_after_fault(const trace::Step& step, const
   if (!is_lost || trials.empty()) trials.emplace_back();
   if (is_lost) trials.front().forgets_registers = trials.front().forgets_memory = true;
   return trials;
+}
+
+/// Whether a step at the wrong pc looks like the first of a debugger that the core's file lacks.
+bool Follower::may_enter_debugger(const trace::Step& step) const {
+  if (step.debug_mode) return *step.debug_mode && !debug_mode_;
+  const std::optional<program::SymbolOffset> symbol =
+      step.space != nullptr && step.pc ? step.space->symbol_at(*step.pc) : std::nullopt;
+  return !shared_.design.core.debug_halt_pc && shared_.rules.hides_traps() && symbol &&
+         symbol->offset == 0;
 }
 
 Mismatch Follower::describe(const trace::Step& step, const Found& found, uint64_t index) {
@@ -106,8 +117,7 @@ std::string Follower::setting_for(const trace::Step& step, const Mismatch& misma
   }
   if (first.kind == Finding::Kind::pc && mismatch.before.empty() && core.reset_pc)
     return "reset-pc";
-  if (first.kind == Finding::Kind::pc && step.debug_mode == true && !debug_mode_)
-    return "debug-halt-pc";
+  if (first.kind == Finding::Kind::pc && may_enter_debugger(step)) return "debug-halt-pc";
   if (first.kind != Finding::Kind::read && first.kind != Finding::Kind::write) return {};
   if (first.csr) return "csr." + isa::csr_name(*first.csr);
   const bool reads_csr =

@@ -66,7 +66,7 @@ std::vector<Pattern> patterns_of(const Mismatch& mismatch) {
   } else if (!symptom.empty() && instruction.base != nullptr) {
     patterns.push_back({fmt::format("{} in {}: {}", kind, instruction.base->name, symptom)});
   }
-  if (!symptom.empty() || misplaces_write)
+  if ((!symptom.empty() || misplaces_write) && !is_in_group(&instruction, isa::Group::floating))
     patterns.push_back({fmt::format("{}: {}", kind, symptom), true});
   return patterns;
 }

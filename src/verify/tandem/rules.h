@@ -29,6 +29,12 @@ struct Rules {
     return has(trace::has_addresses | trace::has_x_writes);
   }
 
+  /// Whether a step that looks as if it had retired may have trapped. A bare path does not say.
+  [[nodiscard]] bool hides_traps() const {
+    return !has(trace::has_exceptions) &&
+           (has(trace::has_trapping_pcs) || !has(trace::has_x_writes));
+  }
+
   /// Whether the trace shows what loads gave.
   [[nodiscard]] bool shows_loads() const {
     return (trace.fields & (trace::has_x_writes | trace::has_load_data)) != 0;

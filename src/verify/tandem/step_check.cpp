@@ -143,7 +143,7 @@ bool StepCheck::is_of_one_kind(const Effects& effects) const {
   // Formats disagree on whether `ecall` and `ebreak` retire.
   const bool calls =
       effects.instruction != nullptr && effects.instruction->flow >= isa::Flow::ecall;
-  return calls || (rules_.has(trace::has_trapping_pcs) && !rules_.has(trace::has_exceptions));
+  return calls || rules_.hides_traps();
 }
 
 void StepCheck::check_effects(const Effects& effects) {

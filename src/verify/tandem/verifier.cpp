@@ -119,6 +119,7 @@ void Verifier::lose_track() {
 }
 
 void Verifier::finish() {
+  for (const auto& [hart, follower] : followers_) follower->finish();
   memory_.give_up_waiting();
 }
 
