@@ -28,6 +28,7 @@ constexpr auto sections = std::to_array<Section>({
     {"modes", measure_modes},
     {"encoding", measure_encoding},
     {"formats", measure_formats},
+    {"model", measure_model},
 });
 
 /// Returns the sections that are named.

@@ -30,13 +30,13 @@ tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
           .max_errors = options.max_errors};
 }
 
+}  // namespace
+
 model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader) {
   model::DesignOptions design = design_of(trace, reader.program(), reader.description());
   design.tracks_unknowns = true;
   return design;
 }
-
-}  // namespace
 
 Verification::Verification(const TraceOptions& trace, const VerifyOptions& options)
     : read_options_(with_every_hart(trace)),

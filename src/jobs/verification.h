@@ -7,6 +7,9 @@
 
 namespace hartline::jobs {
 
+/// For a model that leaves unknown what nothing has set.
+model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader);
+
 /// The options must outlast it.
 class Verification {
  public:

@@ -7,10 +7,11 @@ namespace hartline::model {
 
 Hart::Hart(const Design& design, const Semantics& semantics, Memory& memory, uint32_t id)
     : state(design), mmu(state, memory), semantics_(semantics), id_(id), cache_(cache_size) {
-  reset(true);
+  reset(Start::reset);
 }
 
-void Hart::reset(bool from_reset) {
+void Hart::reset(Start start) {
+  const bool from_reset = start == Start::reset;
   const Design& design = state.design;
   const auto initial = [&](unsigned width) {
     return design.tracks_unknowns ? Bits::unknown(width) : Bits::of(0);
@@ -36,9 +37,14 @@ void Hart::reset(bool from_reset) {
   state[location::irq_mask] = after_reset(UINT32_MAX, 32);
   state[location::irq_active] = after_reset(0, 1);
   state[location::features] = design.features;
+  state[location::began_midway] = Bits::of(start == Start::midway ? 1 : 0);
   if (!design.may_have(has_user)) {
     Bits& mstatus = state[location::csr(isa::csr::mstatus)];
     mstatus = mstatus | Bits::of(isa::mstatus::mpp);
+  }
+  if (start == Start::program) {
+    Bits& mstatus = state[location::csr(isa::csr::mstatus)];
+    mstatus = mstatus & ~isa::mstatus::mprv;
   }
   waiting = false;
   flush();
@@ -190,6 +196,7 @@ Bits Hart::take_step(const Inputs& inputs) {
     }
     next = guarded([&] {
       if (careful_) fire_execute_triggers(state, pc);
+      if (inputs.cause == isa::cause::breakpoint) fire_unmodelled_triggers(state);
       const Decoded& cached = cache_entry(pc);
       const bool holds = cached.pc == pc && cached.context == context_ && !inputs.instruction_wins;
       const Decoded& decoded = holds ? cached : fetch(pc);

@@ -18,7 +18,7 @@ class Hart final : public Model {
   void write_memory(uint64_t address, unsigned size, const Bits& bits) override;
   void forget_memory() override { mmu.memory().forget(); }
   const Effects& step(const Inputs& inputs) override;
-  void reset(bool from_reset) override;
+  void reset(Start start) override;
 
   /// Takes steps with no record, until there have been `limit` in all or `pause` is called. All
   /// state must be known, and no interrupt is taken.

@@ -1,6 +1,7 @@
 #include "model/memory.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace hartline::model {
 namespace {
@@ -87,10 +88,12 @@ bool Memory::remembers(uint64_t address) const {
                       [&](const program::AddressRange& each) { return each.holds(address); });
 }
 
-uint8_t* Memory::page_of(uint64_t address) {
-  std::vector<uint8_t>& bytes = pages_[address / page_size].bytes;
-  if (bytes.empty()) bytes.resize(tracks_unknowns_ ? 2 * page_size : page_size);
-  return bytes.data();
+uint8_t* Memory::page_of(uint64_t address, bool for_stores) {
+  Page& page = pages_[address / page_size];
+  if (page.bytes.empty()) page.bytes.resize(tracks_unknowns_ ? 2 * page_size : page_size);
+  if (tracks_unknowns_ && !std::exchange(page.is_learnt, true)) learnt_.push_back(&page);
+  page.takes_stores |= for_stores;
+  return page.bytes.data();
 }
 
 Bits Memory::read(uint64_t address, unsigned size) const {
@@ -120,8 +123,9 @@ void Memory::write(uint64_t address, unsigned size, const Bits& bits) {
 }
 
 void Memory::forget() {
-  if (!tracks_unknowns_) return;
-  for (auto& [number, page] : pages_) {
+  for (Page* learnt : learnt_) {
+    Page& page = *learnt;
+    page.is_learnt = page.takes_stores;
     const std::span<uint8_t> known = std::span(page.bytes).subspan(page_size);
     if (page.constant.empty()) {
       std::fill(known.begin(), known.end(), 0);
@@ -130,6 +134,7 @@ void Memory::forget() {
                      [](uint8_t a, uint8_t b) { return static_cast<uint8_t>(a & b); });
     }
   }
+  std::erase_if(learnt_, [](const Page* page) { return !page->is_learnt; });
 }
 
 void Memory::set_mailboxes(uint64_t tohost, uint64_t fromhost) {

@@ -51,7 +51,8 @@ class Memory {
 
   /// The bytes of an address's page, which never move. If unknowns are tracked, they are followed
   /// by as many bytes that mask what is known.
-  uint8_t* page_of(uint64_t address);
+  /// With `for_stores`, the caller may go on writing them.
+  uint8_t* page_of(uint64_t address, bool for_stores = false);
 
   [[nodiscard]] Bits read(uint64_t address, unsigned size) const;
   void write(uint64_t address, unsigned size, const Bits& bits);
@@ -74,6 +75,8 @@ class Memory {
   struct Page {
     std::vector<uint8_t> bytes;
     std::vector<uint8_t> constant;  // a mask, or empty if none of it is
+    bool is_learnt = false;         // since `forget`
+    bool takes_stores = false;      // unseen
   };
 
   static constexpr unsigned block_bits = 20;
@@ -86,6 +89,7 @@ class Memory {
   std::vector<program::AddressRange> mailboxes_;
   std::unordered_set<uint64_t> ram_blocks_;
   std::unordered_map<uint64_t, Page> pages_;
+  std::vector<Page*> learnt_;
   std::array<uintptr_t, 2> mailbox_places_{};
 };
 

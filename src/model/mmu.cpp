@@ -21,7 +21,9 @@ unsigned permissions_for(Intent intent, bool atomic) {
 Bits Mmu::likely_privilege(Intent intent) const {
   const Bits own = state_[location::privilege];
   const Bits mstatus = state_.csr(isa::csr::mstatus);
-  if (intent == Intent::fetch || (mstatus.zeros() & isa::mstatus::mprv) != 0) return own;
+  if (intent == Intent::fetch || (mstatus.zeros() & isa::mstatus::mprv) != 0 ||
+      !own.admits(Bits::of(machine_level)))
+    return own;
   const Bits previous = mstatus >> 11 & 3;
   const bool sure = mstatus.is_known(isa::mstatus::mprv) && own == Bits::of(machine_level) &&
                     state_[location::debug_mode] == Bits::of(0);
@@ -30,6 +32,11 @@ Bits Mmu::likely_privilege(Intent intent) const {
 
 unsigned Mmu::decided_privilege(Intent intent) {
   const unsigned own = state_.privilege();
+  // Software sets MPRV for a few instructions at a time, so a trace is unlikely to begin among
+  // them.
+  if (state_[location::began_midway].value != 0 &&
+      (state_.csr(isa::csr::mstatus).value & isa::mstatus::mprv) == 0)
+    return own;
   if (intent == Intent::fetch || own != machine_level || !state_.status_has(isa::mstatus::mprv) ||
       (state_.in_debug_mode() &&
        !state_.decide(location::csr(isa::csr::dcsr), isa::dcsr::mprven))) {
@@ -121,10 +128,12 @@ std::optional<uint64_t> Mmu::translate(Intent intent, uint64_t address) {
   if (!design.may_have(has_supervisor) || likely_privilege(intent) == Bits::of(machine_level))
     return address;
   if (virtual_width(satp.value, design.xlen) == 0U) {
-    // While `satp` has not been seen, a virtual address serves as a physical one.
-    if (!satp.is_known(uint64_t{1} << (design.xlen - 1)) && state_.may_raise()) {
-      throw page_fault(intent, Bits::of(address));
-    }
+    if (satp.is_known(uint64_t{1} << (design.xlen - 1))) return address;
+    // `satp` has not been seen. It matters if it may have been set, and the hart is surely below M.
+    const Bits privilege = likely_privilege(intent);
+    if (state_[location::began_midway].value != 0 && !privilege.admits(Bits::of(machine_level)))
+      return std::nullopt;
+    if (state_.may_raise()) throw page_fault(intent, Bits::of(address));
     return address;
   }
   const unsigned privilege = decided_privilege(intent);
@@ -165,7 +174,7 @@ Placement::Part Mmu::place_part(Intent intent, uint64_t address, unsigned size, 
       pmp_allows(state_, page, page_size, wanted, privilege) == allowed) {
     refresh();
     pages_.at(static_cast<size_t>(intent))[address / page_size % page_count] = {
-        key_of(intent, address), memory_.page_of(page), page};
+        key_of(intent, address), memory_.page_of(page, intent == Intent::store), page};
   }
   return part;
 }

@@ -157,6 +157,13 @@ struct Effects {
   const char* setting = nullptr;    ///< The one that was chosen to be otherwise.
 };
 
+/// How much is known of a hart's past.
+enum class Start : uint8_t {
+  reset,
+  program,  ///< A boot ROM or a loader has run, and has left translation and triggers off.
+  midway,
+};
+
 /// One hart, and the memory that it may share with others.
 class Model {
  public:
@@ -180,8 +187,8 @@ class Model {
   /// One instruction or trap. The result lasts until the next step.
   virtual const Effects& step(const Inputs& inputs) = 0;
 
-  /// To the state after a reset, or else to what is known of the hart at any moment.
-  virtual void reset(bool from_reset) = 0;
+  /// To what is known of a hart at such a moment.
+  virtual void reset(Start start) = 0;
 };
 
 }  // namespace hartline::model

@@ -10,6 +10,7 @@ namespace location {
 constexpr Location features = own;          ///< Of `Feature`: those not known are learnt by use.
 constexpr Location stepped = own + 1;       ///< 1 if a single step is done, and debug mode is next.
 constexpr Location faulted_page = own + 2;  ///< The last to fault since a fence, plus 1; or 0.
+constexpr Location began_midway = own + 3;  ///< 1 if anything may have been set up unseen.
 constexpr Location q0 = own + 4;            ///< PicoRV32's four interrupt registers.
 constexpr Location irq_mask = own + 8, irq_active = own + 9, irq_due = own + 10;
 constexpr Location trigger0 = 96;  ///< `tdata1` and `tdata2` of each trigger.

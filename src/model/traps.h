@@ -36,6 +36,9 @@ struct Halt {
 bool has_execute_trigger(const State& state);
 void fire_execute_triggers(State& state, uint64_t pc);
 
+/// Those on data, and those that were set unseen, may fire at any instruction.
+void fire_unmodelled_triggers(State& state);
+
 /// An `xepc` or `dpc` as it reads: without the C extension, bit 1 is masked.
 Bits return_address(State& state, const Bits& epc);
 

@@ -34,6 +34,20 @@ bool has_execute_trigger(const State& state) {
   return false;
 }
 
+void fire_unmodelled_triggers(State& state) {
+  bool may_fire = false;
+  for (unsigned index = 0; index < trigger_count(state.design); ++index) {
+    const Bits control = state[trigger_data(index, 0)];
+    const uint64_t type = control.value >> (state.design.xlen - 4);
+    const bool is_on_more = (control.value & 3) != 0 || bit(control.value, type == 2 ? 19 : 21);
+    may_fire |= type == 2 || type == 6 ? is_on_more : type != 0 && type != 15;
+    may_fire |= state[location::began_midway].value != 0 && !control.is_known();
+  }
+  if (!may_fire || !state.may_raise()) return;
+  if (state.choose()) throw Halt{DebugCause::trigger};
+  throw Exception{isa::cause::breakpoint, state.unknown(Unknown::open)};
+}
+
 void fire_execute_triggers(State& state, uint64_t pc) {
   bool chain_holds = true;
   for (unsigned index = 0; index < trigger_count(state.design); ++index) {

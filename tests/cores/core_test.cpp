@@ -92,6 +92,26 @@ TEST(CoreFile, ABadValueGetsItsLineAndWhatIsWanted) {
   EXPECT_TRUE(is_refused("isa = rv32i", "my.toml:1: not valid TOML"));
 }
 
+TEST(CoreFile, TakesWhatItDoesNotSayFromItsBase) {
+  const Core core = parse_core(
+      "base = 'flute'\nreset-pc = 0x100\n[csr.mie]\nreset = 2\n[[memory]]\naddress = 0\nsize = 8",
+      "my");
+  EXPECT_EQ(core.reset_pc, 0x100);
+  EXPECT_EQ(core.flen, 64);
+  EXPECT_EQ(core.csrs.at(0x304).reset, 2);
+  EXPECT_EQ(core.csrs.at(0x304).writable, 0xaaa);
+  EXPECT_EQ(core.memory.size(), 1);
+}
+
+TEST(CoreFile, AMistakeInAMapACsrOrAWaiverIsNamed) {
+  EXPECT_TRUE(is_refused("[[memory]]\naddress = 0", "needs an address and a size"));
+  EXPECT_TRUE(is_refused("[[memory]]\nkind = 'devise'", "did you mean 'device'?"));
+  EXPECT_TRUE(is_refused("[csr.mstatsu]\nreset = 0", "did you mean 'mstatus'?"));
+  EXPECT_TRUE(is_refused("optional-csrs = ['0x7c3..0x7c0']", "runs backwards"));
+  EXPECT_TRUE(is_refused("[[waiver]]\nname = 'all'", "needs a name, and instructions"));
+  EXPECT_TRUE(is_refused("base = 'flut'", "my.toml:1: unknown core 'flut'"));
+}
+
 TEST(CoreFile, ARomNeedsAnAddressAndWords) {
   for (const std::string_view keys : {"address = 0", "words = [1]", "address = 0\nwords = []"}) {
     EXPECT_TRUE(is_refused(fmt::format("[[rom]]\n{}", keys), "needs an address and words")) << keys;

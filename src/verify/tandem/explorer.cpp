@@ -14,7 +14,7 @@ constexpr int most_unshown = 4;
 constexpr unsigned most_outside_events = 3;    // among those
 constexpr unsigned most_model_steps = 20'000;  // in one search
 constexpr size_t most_pins = 4;
-constexpr size_t most_agreeing = 256;
+constexpr size_t most_trials = 256;
 
 size_t distance_of(const std::vector<Finding>& findings) {
   size_t distance = 0;
@@ -42,22 +42,20 @@ class Explorer {
       if (entry.cell == Cell::of(location::pc) && journal_.read(entry.cell) == entry.common)
         pc_in_doubt.push_back(&entry);
     }
-    // A jump by an unknown register fits any pc, but a handler's may be an interrupt's doing.
-    const bool fits_anything = pc_in_doubt.empty() && !journal_.read(location::pc).is_known();
     with_each_value(pc_in_doubt, [&] { try_step(); });
     if (search_.pc != Search::Pc::agreed) return std::move(found_);
-
-    if (found_.agreeing.empty()) {
-      // An interrupt may have come first, even where an exception would have led to the same
-      // handler.
-      for (unsigned events = 0; events <= most_outside_events; ++events) {
-        if (events > 1 && !found_.agreeing.empty()) break;
-        with_each_value(pc_in_doubt, [&] { try_unshown_steps(events); });
-      }
-    } else if (fits_anything && !rules_.has(trace::has_interrupts)) {
+    if (!found_.agreeing.empty()) {
+      // A pc that is not known fits any step, but a handler's first may be a trap's doing.
+      if (journal_.read(location::pc).is_known() || rules_.has(trace::has_interrupts))
+        return std::move(found_);
       needs_known_vector_ = true;
-      try_interrupts(1);
-      std::reverse(found_.agreeing.begin(), found_.agreeing.end());
+    }
+
+    // Several chains of traps can lead to one handler. Below M mode, two interrupts can.
+    const unsigned usual_events = journal_.read(location::privilege) == Bits::of(3) ? 1 : 2;
+    for (unsigned events = 0; events <= most_outside_events; ++events) {
+      if (events > usual_events && !found_.agreeing.empty()) break;
+      with_each_value(pc_in_doubt, [&] { try_unshown_steps(events); });
     }
     return std::move(found_);
   }
@@ -94,6 +92,9 @@ class Explorer {
     if (taken.exceptions + taken.interrupts + taken.halts + taken.retirements == most_unshown)
       return;
     try_unshown({.fresh = search_.fresh, .explain = search_.explain}, events);
+    if (!journal_.read(location::pc).is_known() && !rules_.has(trace::has_exceptions)) {
+      try_unshown({.event = Event::exception}, events);
+    }
     if (events == 0) return;
     if (search_.drops || search_.after_trap || !rules_.has(trace::has_interrupts) ||
         written_cause()) {
@@ -149,8 +150,7 @@ class Explorer {
   }
 
   [[nodiscard]] bool may_be_unshown(const Effects& effects) const {
-    const bool needs_its_pc = effects.kind < Effects::Kind::interrupt;
-    if (effects.objection != nullptr || (needs_its_pc && !effects.pc.is_known())) return false;
+    if (effects.objection != nullptr) return false;
     switch (effects.kind) {
       case Effects::Kind::halt: return true;
       case Effects::Kind::exception:
@@ -178,6 +178,9 @@ class Explorer {
       const Effects& effects = journal_.step(inputs);
       const unsigned asked = effects.choices;
       const bool lands_surely = effects.next_pc.is_known();
+      if (inputs.event == Event::none && !effects.pc.is_known() &&
+          effects.kind != Effects::Kind::halt)
+        return 0U;
       // An exception that nothing calls for, to a handler that is not known, would explain any
       // jump.
       const bool is_a_guess = !lands_surely && effects.kind == Effects::Kind::exception &&
@@ -195,7 +198,8 @@ class Explorer {
          : effects.kind == Effects::Kind::interrupt ? unshown_.interrupts
          : effects.kind == Effects::Kind::halt      ? unshown_.halts
                                                     : unshown_.retirements);
-      const unsigned events_left = inputs.event == Event::none ? events : events - 1;
+      const unsigned events_left =
+          inputs.event == Event::none || inputs.event == Event::exception ? events : events - 1;
       if (events_left == 0) try_step();
       try_unshown_steps(events_left);
       unshown_ = unshown;
@@ -221,7 +225,7 @@ class Explorer {
       };
       if (step_.trap && step_.trap->interrupt && !step_.trap->cause && !core_.irq_pc) {
         with_each_interrupt(try_inputs);
-        if (found_.agreeing.empty() && !found_.nearest) try_inputs(own_inputs());
+        if (found_.agreeing.empty() && found_.nearest.empty()) try_inputs(own_inputs());
       } else {
         try_inputs(own_inputs());
       }
@@ -293,7 +297,7 @@ class Explorer {
       const bool goes_on = step_.instruction && step_.instruction->flow == isa::Flow::sequential;
       journal_.write(location::pc, goes_on ? Bits::of(pc_.value + step_.length)
                                            : Bits::unknown(context_.design.xlen));
-      check.adopt_effects(effects->instruction);
+      check.adopt_effects(step_.instruction ? &*step_.instruction : effects->instruction);
     } else {
       check.check_effects(*effects);
     }
@@ -303,15 +307,18 @@ class Explorer {
 
   void keep(StepCheck& check, const Effects& effects) {
     const bool agrees = check.findings.empty();
-    if (agrees ? found_.agreeing.size() == most_agreeing
-               : !landed_surely_ || (found_.nearest && distance_of(found_.nearest->findings) <=
-                                                           distance_of(check.findings))) {
-      return;
+    if (!agrees) {
+      const bool hides_trap = effects.kind == Effects::Kind::exception && !step_.trap;
+      const size_t distance = distance_of(check.findings) + (hides_trap ? 50 : 0);
+      if (!landed_surely_ || distance > least_distance_) return;
+      if (distance < std::exchange(least_distance_, distance)) found_.nearest.clear();
     }
+    std::vector<Trial>& trials = agrees ? found_.agreeing : found_.nearest;
+    if (trials.size() == most_trials) return;
     for (const Alternatives::Entry* pin : pins_) {
       if (pin->disputed && !is_written(pin->cell, effects)) journal_.write(pin->cell, pin->common);
     }
-    Trial& trial = agrees ? found_.agreeing.emplace_back() : found_.nearest.emplace();
+    Trial& trial = trials.emplace_back();
     trial.changes = journal_.changes();
     trial.findings = std::move(check.findings);
     trial.effects = effects;
@@ -333,6 +340,7 @@ class Explorer {
   const Search& search_;
   Bits pc_;  // the step's
   Found found_;
+  size_t least_distance_ = SIZE_MAX;
   unsigned model_steps_ = 0;
   bool needs_known_vector_ = false;
 

@@ -51,7 +51,7 @@ struct Search {
 
 struct Found {
   std::vector<Trial> agreeing;
-  std::optional<Trial> nearest;  ///< Of those that do not agree.
+  std::vector<Trial> nearest;  ///< Of those that do not agree, the equally near.
 };
 
 /// Leaves the journal as it was.

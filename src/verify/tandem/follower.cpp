@@ -20,7 +20,9 @@ void Follower::finish() {
 
 void Follower::restart(Start start) {
   finish();
-  model_.reset(start == Start::reset);
+  model_.reset(start);
+  if (start == Start::midway && shared_.rules.has(trace::has_debug_mode))
+    model_.write(location::debug_mode, Bits::unknown(1));
   start_ = start;
   alternatives_.clear();
   settle();
@@ -136,8 +138,8 @@ void Follower::release_held(std::optional<uint64_t> next_pc) {
   const auto traps = [](const Trial& trial) {
     return trial.effects.kind == Effects::Kind::exception;
   };
-  if (!step.trap && found.nearest && !traps(*found.nearest) && !found.agreeing.empty() &&
-      std::all_of(found.agreeing.begin(), found.agreeing.end(), traps)) {
+  if (!step.trap && !found.nearest.empty() && !traps(found.nearest.front()) &&
+      !found.agreeing.empty() && std::all_of(found.agreeing.begin(), found.agreeing.end(), traps)) {
     held_ = std::make_unique<HeldStep>(HeldStep{{}, index, std::move(found)});
     held_->store.add(step);
     settle();

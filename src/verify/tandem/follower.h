@@ -20,17 +20,13 @@ struct Shared {
 
 class Follower {
  public:
-  /// How much of the hart's past the model can be sure of.
-  enum class Start : uint8_t { reset, program, midway };
+  using Start = model::Start;
 
   /// All three must outlast it.
   Follower(Shared& shared, model::Model& model, Tally& tally);
 
   /// Forgets the registers. The pc is that of the next step, unless the hart was reset.
   void restart(Start start);
-
-  /// The next step is the first of the program.
-  void enter_program() { start_ = std::min(start_, Start::program); }
 
   [[nodiscard]] bool has_stepped() const { return !history_.last(1).empty(); }
 

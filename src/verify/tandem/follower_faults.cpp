@@ -9,8 +9,8 @@ namespace hartline::tandem {
 namespace {
 
 void add_all(std::vector<Trial>& trials, Found found) {
-  if (found.agreeing.empty() && found.nearest) found.agreeing.push_back(std::move(*found.nearest));
-  std::move(found.agreeing.begin(), found.agreeing.end(), std::back_inserter(trials));
+  std::vector<Trial>& best = found.agreeing.empty() ? found.nearest : found.agreeing;
+  std::move(best.begin(), best.end(), std::back_inserter(trials));
 }
 
 }  // namespace
@@ -36,8 +36,8 @@ std::vector<Trial> Follower::excused_by_other_harts(const trace::Step& step, con
 /// The core may have done what the model did and reported something else, or done what it reported.
 std::vector<Trial> Follower::versions_after_fault(const trace::Step& step, const Found& found) {
   std::vector<Trial> trials;
-  if (found.nearest) {
-    trials.push_back(*found.nearest);
+  if (!found.nearest.empty()) {
+    trials = found.nearest;
     add_all(trials, search(step, {.fresh = true, .yields = true}));
     return trials;
   }
@@ -76,8 +76,8 @@ Mismatch Follower::describe(const trace::Step& step, const Found& found, uint64_
   mismatch.instruction = step.instruction;
   mismatch.space = step.space;
   mismatch.before = history_.last();
-  if (found.nearest) {
-    const Trial& trial = *found.nearest;
+  if (!found.nearest.empty()) {
+    const Trial& trial = found.nearest.front();
     if (!mismatch.instruction) mismatch.instruction = trial.instruction;
     mismatch.findings = trial.findings;
     std::stable_sort(mismatch.findings.begin(), mismatch.findings.end(),

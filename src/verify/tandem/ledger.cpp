@@ -66,7 +66,10 @@ std::vector<Pattern> patterns_of(const Mismatch& mismatch) {
   } else if (!symptom.empty() && instruction.base != nullptr) {
     patterns.push_back({fmt::format("{} in {}: {}", kind, instruction.base->name, symptom)});
   }
-  if ((!symptom.empty() || misplaces_write) && !is_in_group(&instruction, isa::Group::floating))
+  // The last bit of a floating-point result is wrong for many reasons.
+  const bool is_rounding =
+      is_in_group(&instruction, isa::Group::floating) && first.wrong_bits < 16 && !first.csr;
+  if ((!symptom.empty() || misplaces_write) && !is_rounding)
     patterns.push_back({fmt::format("{}: {}", kind, symptom), true});
   return patterns;
 }

@@ -250,7 +250,9 @@ void StepCheck::check_missing_write(const Effects& effects, const model::Change&
       return;
     // Part of a sequence may be done before it traps.
     if (has_trapped(effects)) return journal_.write(change.location, after.or_else(change.before));
-    if (is_sequence(effects.instruction) && !habits_.has_several_x_writes) return;
+    if (effects.changes.size() > 1 && is_sequence(effects.instruction) &&
+        !habits_.has_several_x_writes)
+      return;
     if (rules_.trace.changed_only && !has_changed)
       return learn(change.location, change.before, effects.unknown);
   }
@@ -288,8 +290,11 @@ void StepCheck::adopt_effects(const isa::Instruction* instruction) {
   };
   if (instruction == nullptr) {
     forgets_registers = true;
-  } else if (instruction->base == nullptr) {
-    const unsigned rd = field(instruction->bits, 11, 7);
+  } else {
+    const unsigned rd =
+        instruction->base != nullptr ? instruction->rd : field(instruction->bits, 11, 7);
+    if (is_in_group(instruction, isa::Group::csr))
+      doubt(location::csr(static_cast<unsigned>(instruction->imm)), design_.xlen_mask);
     if (!rules_.has(trace::has_x_writes)) doubt(location::x(rd), design_.xlen_mask);
     if (!rules_.has(trace::has_f_writes)) doubt(location::f(rd), low_mask(design_.flen));
     doubt(location::csr(isa::csr::fflags),

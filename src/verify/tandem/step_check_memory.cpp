@@ -118,6 +118,9 @@ void StepCheck::learn_memory(const Effects& effects) {
       std::any_of(effects.transfers.begin(), effects.transfers.end(),
                   [](const Transfer& each) { return each.stores && !each.implicit; });
   for (const Transfer& transfer : effects.transfers) {
+    // Its translation may have marked an entry that is known.
+    forgets_memory |= transfer.target == Transfer::Target::untranslated &&
+                      design_.core.updates_accessed_dirty != false;
     if (transfer.stores) {
       forgets_memory |= transfer.target > Transfer::Target::device;
       continue;

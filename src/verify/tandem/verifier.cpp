@@ -87,11 +87,7 @@ void Verifier::watch_start(const trace::Step& step) {
       (step.space == nullptr || !step.space->holds(*step.pc)))
     return;
 
-  if (at_reset) {
-    follower_->restart(Start::reset);
-  } else if (at_entry) {
-    follower_->enter_program();
-  }
+  if (at_reset || at_entry) follower_->restart(at_reset ? Start::reset : Start::program);
   const bool trusts_memory = !rules_.lacks_harts || rules_.shows_loads();
   if (!std::exchange(has_data_, true) && (at_reset || at_entry) && trusts_memory)
     system_.load_data();
