@@ -17,6 +17,10 @@ build:
 demo: build
 	$(HARTLINE) stats $(SAMPLE)
 	$(HARTLINE) decode $(SAMPLE) | head -n 24
+	@echo; echo "The model runs the program, one value in its log is spoilt, and verify finds it:"
+	$(HARTLINE) run examples/jumps32.elf --to spike -o build/good.log --out-set spike-log=commits
+	awk 'NR > 50000 && NF == 7 && $$6 == "x15" && !done { $$7 = "0x0badf00d"; done = 1 } 1' build/good.log > build/bad.log
+	$(HARTLINE) verify build/bad.log --elf examples/jumps32.elf; test $$? = 1
 
 test: PRESET = release
 test-sanitized: PRESET = debug

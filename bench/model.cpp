@@ -1,6 +1,7 @@
 // The reference model on one thread: verifying long traces, and running without one.
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <filesystem>
 
@@ -35,8 +36,9 @@ void measure_model(const Plan& plan) {
         plan);
 
     const std::string path = plan.scratch + "/long";
-    for (const std::string format : {"spike", "bluespec", "rvvi", "rvfi"}) {
+    for (const std::string format : {"spike", "bluespec", "rvvi"}) {
       run_program(machine, {}, {.path = path, .format = format, .settings = {"spike-log=commits"}});
+      sync();
       print_row(
           fmt::format("`verify`, {}", format), name, steps,
           [&] {

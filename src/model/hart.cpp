@@ -211,13 +211,23 @@ Bits Hart::take_step(const Inputs& inputs) {
   return next;
 }
 
+[[gnu::noinline]] void Hart::take_slowly(const Inputs& inputs) {
+  state.effects.instruction = nullptr;
+  state[location::pc] = state.effects.next_pc = take_step(inputs);
+}
+
+[[gnu::noinline]] void Hart::take_thrown_trap() {
+  state[location::pc] = state.effects.next_pc = guarded([]() -> Bits { throw; });
+}
+
 const Effects& Hart::step(const Inputs& inputs) {
   Effects& effects = state.effects;
+  Bits& pc = state[location::pc];
+  const Decoded& cached = cache_entry(pc.value);
   state.inputs = &inputs;
   effects.kind = Effects::Kind::retired;
   effects.unknown = Unknown::none;
   effects.choices = 0;
-  effects.pc = state[location::pc];
   effects.next_pc.known = UINT64_MAX;
   effects.reads.clear();
   effects.changes.clear();
@@ -225,19 +235,22 @@ const Effects& Hart::step(const Inputs& inputs) {
   effects.cause.reset();
   effects.objection = effects.setting = nullptr;
 
-  const Decoded& cached = cache_entry(effects.pc.value);
-  if (cached.pc == effects.pc.value && cached.context == context_ &&
+  // The halves of a pc are copied singly: a load of both would wait for the stores of each.
+  if (cached.pc == pc.value && cached.context == context_ && pc.is_known() &&
       inputs.event == Inputs::Event::none && !inputs.fresh && !inputs.instruction_wins) [[likely]] {
+    effects.pc = Bits::of(cached.pc);
     effects.instruction = &cached.instruction;
-    effects.next_pc = guarded([&] {
-      const uint64_t value = cached.handlers.tracked(*this, cached);
-      return Bits{value, effects.next_pc.known};
-    });
+    try {
+      const uint64_t next = cached.handlers.tracked(*this, cached);
+      effects.next_pc.value = next;
+      pc = {next, effects.next_pc.known};
+    } catch (...) {
+      take_thrown_trap();
+    }
   } else {
-    effects.instruction = nullptr;
-    effects.next_pc = take_step(inputs);
+    effects.pc = pc;
+    take_slowly(inputs);
   }
-  state[location::pc] = effects.next_pc;
   state.inputs = nullptr;
   ++state.steps;
   return effects;
@@ -256,7 +269,8 @@ uint64_t Hart::run_cached(uint64_t pc) {
   } catch (...) {
     state.effects.pc = Bits::of(pc);
     state.effects.instruction = &decoded->instruction;
-    pc = guarded([]() -> Bits { throw; }).value;
+    take_thrown_trap();
+    pc = state[location::pc].value;
     ++state.steps;
   }
   return pc;

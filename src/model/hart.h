@@ -52,6 +52,9 @@ class Hart final : public Model {
   Bits fetch_parcel(uint64_t address, unsigned shift);
   /// The hot loop: as far as the instructions are in the cache. Returns the next pc.
   uint64_t run_cached(uint64_t pc);
+  void take_slowly(const Inputs& inputs);
+  /// Only within a `catch`.
+  void take_thrown_trap();
   Bits take_step(const Inputs& inputs);
   Bits take_event(const Inputs& inputs);
 

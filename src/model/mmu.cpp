@@ -213,6 +213,14 @@ void Mmu::check_attributes(Intent intent, const Placement::Part& part, bool misa
   }
 }
 
+Bits Mmu::load(Bits address, unsigned size) {
+  return read(place(Intent::load, address, size));
+}
+
+void Mmu::store(Bits address, unsigned size, Bits data) {
+  write(place(Intent::store, address, size), data);
+}
+
 void Mmu::record(const Placement::Part& part, const Bits& data, const Bits& before, bool stores,
                  bool implicit, bool continues) {
   if (state_.inputs == nullptr) return;

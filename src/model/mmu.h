@@ -40,6 +40,10 @@ class Mmu {
   Bits read(const Placement& placement, bool implicit = false);
   void write(const Placement& placement, const Bits& data);
 
+  /// `place`, and then one of those.
+  [[gnu::noinline]] Bits load(Bits address, unsigned size);
+  [[gnu::noinline]] void store(Bits address, unsigned size, Bits data);
+
   /// After a change of privilege or of `mstatus`.
   void refresh();
 

@@ -60,7 +60,7 @@ class State {
   // Each of these is a question to the inputs, unless its answer is known.
 
   /// Whether the unusual one of two right things happens.
-  bool choose(Unknown why = Unknown::open);
+  [[gnu::noinline]] bool choose(Unknown why = Unknown::open);
 
   /// Whether an exception is raised that need not be.
   bool may_raise(bool usually = false);
@@ -83,7 +83,7 @@ class State {
 
   /// Whether a bit that some check needs has the value `wanted`. One that is not known has, unless
   /// an exception is chosen.
-  bool passes(Location location, uint64_t mask, bool wanted = true);
+  [[gnu::noinline]] bool passes(Location location, uint64_t mask, bool wanted = true);
 
   const Design& design;
   const Inputs* inputs = nullptr;  ///< Null while steps are not recorded.

@@ -91,7 +91,7 @@ class Execution {
         return bits;
       }
     }
-    return hart.mmu.read(hart.mmu.place(Intent::load, address, size));
+    return hart.mmu.load(address, size);
   }
 
   template <unsigned size>
@@ -100,7 +100,7 @@ class Execution {
     uint8_t* bytes = page != nullptr ? page->bytes + address.value % page_size : nullptr;
     if (bytes == nullptr || !address.is_known() || hart.mmu.memory().is_in_mailbox(bytes))
         [[unlikely]] {
-      return hart.mmu.write(hart.mmu.place(Intent::store, address, size), data);
+      return hart.mmu.store(address, size, data);
     }
     if constexpr (tracked) {
       Bits before = Bits::of(0);
@@ -188,7 +188,11 @@ class Definer {
 
   template <class Body>
   void operator()(std::string_view name, Body /*body*/) const {
-    semantics_.define(name, {carry_out<Body, true>, carry_out<Body, !fast>});
+    if constexpr (fast) {
+      semantics_.define(name, {carry_out_inline<Body, true>, carry_out_inline<Body, false>});
+    } else {
+      semantics_.define(name, {carry_out<Body, true>, carry_out<Body, true>});
+    }
   }
 
  private:
@@ -197,6 +201,12 @@ class Definer {
     Execution<Word, tracked> execution(hart, decoded);
     Body{}(execution);
     return execution.next;
+  }
+
+  /// What is slow among its callees is marked `noinline`.
+  template <class Body, bool tracked>
+  [[gnu::flatten]] static uint64_t carry_out_inline(Hart& hart, const Decoded& decoded) {
+    return carry_out<Body, tracked>(hart, decoded);
   }
 
   Semantics& semantics_;

@@ -9,11 +9,11 @@ namespace hartline::model {
 namespace {
 
 /// These are not hot, so they are written once for both XLENs.
-using System = Execution<uint64_t>;
+using AnyXlen = Execution<uint64_t>;
 
 constexpr Location machine_status = location::csr(isa::csr::mstatus);
 
-Bits read_csr(System& e, unsigned number) {
+Bits read_csr(AnyXlen& e, unsigned number) {
   const std::array<Location, 2> homes = homes_of_csr(e.state, number);
   e.state.use(homes[0]);
   if (homes[1] != homes[0]) e.state.use(homes[1]);
@@ -30,7 +30,7 @@ Bits read_csr(System& e, unsigned number) {
 
 enum class CsrOperation { write, set, clear };
 
-void access_csr(System& e, CsrOperation operation, bool immediate) {
+void access_csr(AnyXlen& e, CsrOperation operation, bool immediate) {
   const auto number = static_cast<unsigned>(e.instruction.imm);
   const bool writes = operation == CsrOperation::write || e.instruction.rs1 != 0;
   e.require(may_access_csr(e.state, number, writes));
@@ -56,29 +56,29 @@ void access_csr(System& e, CsrOperation operation, bool immediate) {
   e.set_x(e.instruction.rd, old);
 }
 
-void leave_to(System& e, const Bits& target) {
+void leave_to(AnyXlen& e, const Bits& target) {
   e.go_to(target);
   e.hart.refresh();
   e.hart.pause();
 }
 
 /// For what S mode may do unless a bit of `mstatus` forbids it.
-void require_supervisor(System& e, uint64_t trapping_bit) {
+void require_supervisor(AnyXlen& e, uint64_t trapping_bit) {
   const unsigned privilege = e.state.privilege();
   e.require(privilege == machine_level ||
             (privilege == supervisor_level && e.state.passes(machine_status, trapping_bit, false)));
 }
 
-void call_environment(System& e) {
+void call_environment(AnyXlen& e) {
   throw Exception{isa::cause::user_ecall + e.state.privilege()};
 }
 
-void break_to_environment(System& e) {
+void break_to_environment(AnyXlen& e) {
   if (ebreak_halts(e.state)) throw Halt{DebugCause::ebreak};
   throw Exception{isa::cause::breakpoint, Bits::of(e.pc()), cores::tval_breakpoint};
 }
 
-void wait_for_interrupt(System& e) {
+void wait_for_interrupt(AnyXlen& e) {
   // Where it is forbidden, it need trap only if it does not end soon.
   const Bits privilege = e.state[location::privilege];
   const bool forbidden =
@@ -94,7 +94,7 @@ void wait_for_interrupt(System& e) {
 }  // namespace
 
 void define_system(Semantics& semantics, unsigned /*xlen*/) {
-  using E = System&;
+  using E = AnyXlen&;
   const Definer<uint64_t> define(semantics);
   define("csrrw", [](E e) { access_csr(e, CsrOperation::write, false); });
   define("csrrs", [](E e) { access_csr(e, CsrOperation::set, false); });
@@ -130,7 +130,7 @@ void define_system(Semantics& semantics, unsigned /*xlen*/) {
 
 uint64_t run_irq_instruction(Hart& hart, const Decoded& decoded) {
   enum Function : uint32_t { getq, setq, retirq, maskirq, waitirq, timer };
-  System e(hart, decoded);
+  AnyXlen e(hart, decoded);
   State& state = hart.state;
   const unsigned rd = field(decoded.instruction.bits, 11, 7);
   const unsigned rs1 = field(decoded.instruction.bits, 19, 15);

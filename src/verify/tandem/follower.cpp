@@ -120,6 +120,11 @@ void Follower::release_held(std::optional<uint64_t> next_pc) {
            trapped ? std::move(held->found) : search(step, {.fresh = true, .retires = true}));
 }
 
+[[gnu::noinline]] void Follower::undo(const Effects& effects) {
+  journal_.note(effects);
+  journal_.roll_back(0);
+}
+
 [[gnu::noinline]] const Effects& Follower::take_with_care(const trace::Step& step, uint64_t index) {
   if (held_ || fork_) {
     release_held(step.pc);

@@ -39,8 +39,7 @@ class Follower {
         history_.add(index, effects.instruction->bits, effects);
         return effects;
       }
-      journal_.note(effects);
-      journal_.roll_back(0);
+      undo(effects);
     }
     return take_with_care(step, index);
   }
@@ -84,6 +83,7 @@ class Follower {
            step.debug_mode.value_or(debug_mode_) == debug_mode_ && quick_.operands_agree(step);
   }
 
+  void undo(const Effects& effects);
   const Effects& take_with_care(const trace::Step& step, uint64_t index);
   const Effects& conclude(const trace::Step& step, uint64_t index, Found found);
   void release_held(std::optional<uint64_t> next_pc);

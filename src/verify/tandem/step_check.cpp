@@ -68,7 +68,8 @@ void StepCheck::settle(Location location, const trace::Register& entry, Kind kin
   // The unknown bits of a CSR are those outside its mask.
   x_is_wrong &= !is_csr(location) && (rules_.absent_is_x || !entry.value.is_absent());
   if (!differ(held, seen, x_is_wrong)) return learn(location, seen, why);
-  add(kind, (kind == Kind::read ? "read " : "") + name_of(location), held, seen, entry.place);
+  add(kind, fmt::format("{}{}", kind == Kind::read ? "read " : "", name_of(location)), held, seen,
+      entry.place);
   if (is_csr(location)) findings.back().csr = entry.index;
   if (yields_) journal_.write(location, is_csr(location) ? seen.completed_by(held) : seen);
 }
@@ -197,8 +198,8 @@ void StepCheck::check_reads(const Effects& effects) {
     if (!is_x(use.location) || use.location == location::x0 ||
         find_register(step_.reads, use.location) != nullptr)
       continue;
-    findings.push_back({Kind::missing_read, "read " + name_of(use.location), text_of(use.bits),
-                        std::string(no_value)});
+    findings.push_back({Kind::missing_read, fmt::format("read {}", name_of(use.location)),
+                        text_of(use.bits), std::string(no_value)});
     return;
   }
 }

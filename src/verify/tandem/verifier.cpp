@@ -13,7 +13,7 @@ Verifier::Verifier(const Rules& rules, model::System& system)
       memory_(ledger_),
       shared_{rules_, system.design, ledger_, memory_, rules.trace.harts > 1U} {}
 
-void Verifier::take(const trace::Event& event) {
+[[gnu::flatten]] void Verifier::take(const trace::Event& event) {
   if (const auto* step = std::get_if<trace::Step>(&event)) [[likely]]
     return take_step(*step);
   take_other(event);
@@ -61,7 +61,7 @@ void Verifier::take(const trace::Event& event) {
              event);
 }
 
-void Verifier::turn_to(uint32_t hart) {
+[[gnu::noinline]] void Verifier::turn_to(uint32_t hart) {
   hart_ = hart;
   tally_ = rules_.hart.value_or(hart) == hart ? &verdict_.tally : &unwanted_;
   is_starting_ = !started_.contains(hart);
@@ -75,7 +75,7 @@ void Verifier::turn_to(uint32_t hart) {
 }
 
 /// A trace may begin at reset, in a boot ROM, at the program's entry point, or anywhere after.
-void Verifier::watch_start(const trace::Step& step) {
+[[gnu::noinline]] void Verifier::watch_start(const trace::Step& step) {
   using Start = Follower::Start;
   const std::optional<uint64_t> reset_pc = system_.design.core.reset_pc;
   const bool is_first = !follower_->has_stepped();
@@ -95,7 +95,7 @@ void Verifier::watch_start(const trace::Step& step) {
   is_starting_ = false;
 }
 
-void Verifier::share_stores(const Effects& effects) {
+[[gnu::noinline]] void Verifier::share_stores(const Effects& effects) {
   const bool is_ordered = system_.design.core.ordered_memory && !rules_.lacks_harts;
   if (!is_ordered) memory_.note_stores(hart_, tally_->steps, effects);
   for (const Transfer& transfer : effects.transfers) {
@@ -108,7 +108,7 @@ void Verifier::share_stores(const Effects& effects) {
   }
 }
 
-void Verifier::lose_track() {
+[[gnu::noinline]] void Verifier::lose_track() {
   follower_->restart(Follower::Start::midway);
   system_.memory.forget();
   has_data_ = true;
