@@ -3,7 +3,6 @@
 namespace hartline::cli {
 
 Command diff_command(Arguments& arguments) {
-  using Text = const std::string&;
   const auto run = [&] {
     TraceOptions expected = arguments.trace;
     TraceOptions seen = arguments.trace;

@@ -9,8 +9,6 @@
 namespace hartline::cli {
 namespace {
 
-using Text = const std::string&;
-
 unsigned parse_threads(Text text) {
   constexpr uint64_t most = 1024;
   const std::optional<uint64_t> threads = parse_number(text);

@@ -6,6 +6,7 @@
 namespace hartline::cli {
 
 using Options = std::vector<Option>;
+using Text = const std::string&;
 
 Options operator+(Options first, const Options& second);
 

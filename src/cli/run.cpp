@@ -27,7 +27,6 @@ Outcome run_with_console(Arguments& arguments) {
 }  // namespace
 
 Command run_command(Arguments& arguments) {
-  using Text = const std::string&;
   Options options = trace_options(arguments.trace);
   options.front() = {"ELF", "FILE", "The program, which starts at its entry point", [&](Text text) {
                        std::vector<ProgramFile>& programs = arguments.trace.programs;

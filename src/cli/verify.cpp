@@ -3,7 +3,6 @@
 namespace hartline::cli {
 
 Command verify_command(Arguments& arguments) {
-  using Text = const std::string&;
   return {
       "verify", "Check a trace against the reference model",
       "hartline verify run.rvfi.csv --elf program.elf --core cv32e40x",

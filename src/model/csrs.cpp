@@ -239,23 +239,23 @@ Bits csr_value(const State& state, unsigned number, Devices* devices) {
   }
 }
 
-void overwrite_csr(State& state, unsigned number, const Bits& given) {
+void overwrite_csr(State& state, unsigned number, const Bits& bits) {
   const Design& design = state.design;
-  const Bits bits =
-      given.doubting(design.tracks_unknowns ? design.csrs[number].changing : 0) & design.xlen_mask;
+  const Bits steady =
+      bits.doubting(design.tracks_unknowns ? design.csrs[number].changing : 0) & design.xlen_mask;
   Bits& home = state[homes_of_csr(state, number)[0]];
   if (number == fcsr) {
-    home = bits & 0x1f;
-    state[location::csr(frm)] = bits >> 5 & 7;
+    home = steady & 0x1f;
+    state[location::csr(frm)] = steady >> 5 & 7;
   } else if (number == sstatus) {
-    home = home.with(supervisor_status_mask(design.xlen), bits);
+    home = home.with(supervisor_status_mask(design.xlen), steady);
   } else if (number == sie || number == sip) {
     // A bit that shows as set is delegated. One that shows as clear may just not be.
-    home = home.with(state.csr(mideleg).ones() | bits.ones(), bits);
+    home = home.with(state.csr(mideleg).ones() | steady.ones(), steady);
   } else if (is_counter(number)) {
-    write_counter(state, number, bits.value);
+    write_counter(state, number, steady.value);
   } else {
-    home = bits;
+    home = steady;
   }
 }
 

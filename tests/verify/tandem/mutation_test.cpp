@@ -130,7 +130,7 @@ class Mutator {
         return true;
       default:
         // A load may show more of its word than it uses.
-        access.data.bits ^= uint64_t{1} << dice_() % (8U * access.size);
+        access.data.bits ^= uint64_t{1} << dice_() % (uint64_t{8} * access.size);
         return access.data.known == UINT64_MAX &&
                (stores || (mutant.step.instruction &&
                            trace::access_shape(*mutant.step.instruction).size == access.size));
