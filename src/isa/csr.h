@@ -15,7 +15,7 @@ constexpr uint16_t mstatus = 0x300, misa = 0x301, medeleg = 0x302, mideleg = 0x3
 constexpr uint16_t mtvec = 0x305, mcounteren = 0x306, menvcfg = 0x30a, mstatush = 0x310;
 constexpr uint16_t menvcfgh = 0x31a, mcountinhibit = 0x320;
 constexpr uint16_t mscratch = 0x340, mepc = 0x341, mcause = 0x342, mtval = 0x343, mip = 0x344;
-constexpr uint16_t pmpcfg0 = 0x3a0, pmpaddr0 = 0x3b0;
+constexpr uint16_t pmpcfg0 = 0x3a0, pmpaddr0 = 0x3b0, mseccfg = 0x747;
 constexpr uint16_t tselect = 0x7a0, tdata1 = 0x7a1, tdata2 = 0x7a2;
 constexpr uint16_t dcsr = 0x7b0, dpc = 0x7b1, dscratch0 = 0x7b2, dscratch1 = 0x7b3;
 constexpr uint16_t mcycle = 0xb00, minstret = 0xb02, cycle = 0xc00, time = 0xc01, instret = 0xc02;

@@ -14,7 +14,7 @@ model::DesignOptions design_of(const TraceOptions& options, const program::Progr
                               .has_vectors = trace.vlen.value_or(0) > 0};
   if (const std::optional<isa::Isa> isa = stated_isa(options, program)) {
     design.isa = *isa;
-    if (options.isa.empty() && !design.core.isa) design.source = model::IsaSource::program;
+    design.isa_is_stated = !options.isa.empty() || design.core.isa;
     return design;
   }
   // The guess only decides whether some encodings are c.fsdsp or Zcmp.
@@ -23,7 +23,7 @@ model::DesignOptions design_of(const TraceOptions& options, const program::Progr
   design.isa =
       isa::Isa::parse(fmt::format("rv{}{}", trace.xlen.value_or(program.xlen()),
                                   floats && trace.flen.value_or(64) == 64 ? "gc" : "imac"));
-  design.source = model::IsaSource::guess;
+  design.isa_is_stated = false;
   return design;
 }
 

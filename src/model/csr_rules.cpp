@@ -31,9 +31,10 @@ class RuleMaker {
     add_counters();
     add_protection();
     add_debug();
-    add(csr::fflags, {.needs = has_f, .writable = 0x1f});
-    add(csr::frm, {.needs = has_f, .writable = 7});
-    add(csr::fcsr, {.needs = has_f, .writable = 0xff});
+    const uint32_t floats = design_.has_zfinx ? 0U : has_f;
+    add(csr::fflags, {.needs = floats, .writable = 0x1f});
+    add(csr::frm, {.needs = floats, .writable = 7});
+    add(csr::fcsr, {.needs = floats, .writable = 0xff});
     add(csr::jvt, {.needs = has_zcmt, .open = ~uint64_t{0x3f}});
     for (uint16_t number = 0; number < csr::count; ++number) finish(number, rules_[number]);
     return std::move(rules_);
@@ -142,12 +143,18 @@ class RuleMaker {
     }
     add_upper_half(csr::menvcfgh,
                    {.needs = has_user, .optional = design_.tracks_unknowns ? every_bit : 0});
-    // Before version 1.10 of the manual there was no such CSR.
-    rules_[csr::mcounteren].presence = Presence::optional;
+    // Older versions of the manual have these without their mode, and no `mcounteren` at all.
+    for (const uint16_t number : {csr::medeleg, csr::mideleg, csr::mcounteren}) {
+      CsrRule& rule = rules_[number];
+      if (!design_.tracks_unknowns) continue;
+      if (number == csr::mcounteren || !design_.surely_has(has_supervisor))
+        rule.presence = Presence::optional;
+      rule.needs = 0;
+    }
   }
 
   void add_counters() {
-    add_optional(csr::mcountinhibit, {.optional = UINT32_MAX & ~2U});
+    add_optional(csr::mcountinhibit, {.optional = 5, .open = UINT32_MAX & ~7U});
     for (unsigned index = 0; index < 32; ++index) {
       const CsrRule counter{.changing = every_bit};
       const bool named = design_.isa.has(index < 3 ? "zicntr" : "zihpm") && index != 1;

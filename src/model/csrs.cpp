@@ -41,6 +41,12 @@ void write_counter(State& state, unsigned number, uint64_t value) {
   state[location::csr(mcycle + index)] = Bits::of(whole - count - (counts ? 1 : 0));
 }
 
+/// Whether the core's file says which of its bits are writable.
+bool is_described(const Design& design, unsigned number) {
+  const auto traits = design.core.csrs.find(static_cast<uint16_t>(number));
+  return traits != design.core.csrs.end() && traits->second.writable;
+}
+
 /// A write by the masks alone.
 Bits masked_write(const CsrRule& rule, const Bits& old, const Bits& written, bool tracks_unknowns) {
   const Bits result = old.with(rule.writable | rule.optional | rule.open, written);
@@ -76,7 +82,7 @@ void write_status(State& state, const Bits& written, uint64_t reach) {
     result = result.with(mpp, legal_level(state, old >> 11 & 3, written >> 11 & 3) << 11);
   }
   // A core need keep only Off and Dirty apart.
-  const bool exact = design.core.csrs.contains(mstatus) && design.core.csrs.at(mstatus).writable;
+  const bool exact = is_described(design, mstatus);
   for (const uint64_t unit : {fs, vs}) {
     const uint64_t value = result.value & unit;
     if (!exact && design.tracks_unknowns && value != 0 && value != unit &&
@@ -87,33 +93,29 @@ void write_status(State& state, const Bits& written, uint64_t reach) {
   set_status(state, result);
 }
 
-/// Whether a core may fail to hold this address.
-bool is_implausible(const Bits& address, unsigned xlen) {
-  return xlen == 64 && static_cast<uint64_t>(sign_extend(address.value, 39)) != address.value;
-}
-
 /// What the masks do not say of one CSR. `result` is what they give.
 Bits legalised(State& state, unsigned number, const Bits& old, const Bits& written, Bits result) {
   const Design& design = state.design;
-  const bool described = design.core.csrs.contains(static_cast<uint16_t>(number)) &&
-                         design.core.csrs.at(static_cast<uint16_t>(number)).writable;
+  const bool described = is_described(design, number);
   const bool open = design.tracks_unknowns && !described;
   switch (number) {
     case mtvec:
     case stvec:
-      if (!bit(written.value, 1) || !result.is_known(3)) return result;
+      if (!bit(written.value, 1)) return result;
+      if (!described && state.choose()) return old;
+      if (!result.is_known(3)) return result;
       return result.with(3, Bits::of((written.value & 1) ^ (state.choose() ? 1 : 0)));
     case mepc:
     case sepc:
     case dpc:
       if (!design.may_have(has_zca)) result = result & ~uint64_t{2};
       if (open && !design.surely_has(has_zca)) result = result.doubting(result.value & 2);
-      return open && is_implausible(written, design.xlen) ? result.doubting(~low_mask(32)) : result;
+      return held_address(design, number, result);
     case mtval:
     case stval:
       if (!open) return result;
       if (design.core.tval.value_or(0) == 0 && state.choose()) return Bits::of(0);
-      return is_implausible(written, design.xlen) ? result.doubting(~low_mask(32)) : result;
+      return held_address(design, number, result);
     case mcause:
     case scause: return open && (written.value & (design.xlen_mask >> 1)) < 12 ? written : result;
     case satp: {
@@ -152,7 +154,8 @@ void write_trigger(State& state, unsigned number, const Bits& written) {
                                       : Bits::of(uint64_t{15} << (design.xlen - 4));
     }
   }
-  state.set(home, result);
+  // A trigger that is the debugger's ignores the write.
+  state.set(home, debugging || control.is_known(debug_only) ? result : result.or_else(state[home]));
 }
 
 /// An extension whose letter was written as 0 may now be off, or on again.
@@ -189,7 +192,9 @@ bool may_access_csr(State& state, unsigned number, bool writes) {
   const unsigned lowest_level = field(number, 9, 8);
   if (writes && field(number, 11, 10) == 3) return false;
   if (number >> 4 == dcsr >> 4 && !state.in_debug_mode()) return false;
-  if (lowest_level != user_level && state.privilege() < std::min(lowest_level, machine_level - 1))
+  // Level 2 is the hypervisor's, which runs in S mode.
+  if (lowest_level != user_level &&
+      state.privilege() < (lowest_level == 2 ? supervisor_level : lowest_level))
     return false;
   if (rule.needs != 0 && !state.passes(location::features, rule.needs)) return false;
 
@@ -198,7 +203,7 @@ bool may_access_csr(State& state, unsigned number, bool writes) {
     absent = rule.presence == CsrRule::Presence::absent;
   if (state.raises(absent, false, "optional-csrs")) return false;
 
-  if (number >= fflags && number <= fcsr) {
+  if (number >= fflags && number <= fcsr && !state.design.has_zfinx) {
     const Bits unit = state.csr(mstatus) & isa::mstatus::fs;
     return unit.ones() != 0 || (!unit.is_known() && !state.may_raise());
   }
@@ -259,6 +264,14 @@ void overwrite_csr(State& state, unsigned number, const Bits& bits) {
   }
 }
 
+Bits held_address(const Design& design, unsigned number, const Bits& address) {
+  const bool is_valid =
+      design.xlen == 32 || static_cast<uint64_t>(sign_extend(address.value, 39)) == address.value;
+  return is_valid || !design.tracks_unknowns || is_described(design, number)
+             ? address
+             : address.doubting(~low_mask(32));
+}
+
 void set_status(State& state, const Bits& status) {
   const Bits dirty = status & status >> 1;
   const Bits any = (dirty >> 9 | dirty >> 13 | dirty >> 15) & 1;
@@ -289,6 +302,9 @@ void write_csr(State& state, unsigned number, const Bits& written) {
     if (number == mcountinhibit) return write_inhibit(state, result);
     state.set_csr(number, result);
     if (number == misa) follow_misa(state, written);
+    if (number == mseccfg && (written.zeros() & 7) != 7)
+      state.set(location::has_mseccfg, Bits::of(1));
+    if (number >= pmpcfg0 && number < pmpaddr0) doubt_pmp_grain(state, number);
   }
 }
 

@@ -21,6 +21,9 @@ void overwrite_csr(State& state, unsigned number, const Bits& bits);
 /// The registers that hold a CSR's bits. Only `fcsr` has two different ones.
 std::array<Location, 2> homes_of_csr(const State& state, unsigned number);
 
+/// What an `xepc` or `xtval` keeps of an address. It need not hold an invalid one.
+Bits held_address(const Design& design, unsigned number, const Bits& address);
+
 /// Sets `mstatus`, and its SD bit to suit.
 void set_status(State& state, const Bits& status);
 

@@ -80,7 +80,7 @@ Design::Design(DesignOptions options)
       tracks_unknowns(options.tracks_unknowns),
       xlen(isa.xlen()),
       xlen_mask(low_mask(xlen)),
-      isa_is_closed(options.source == IsaSource::stated),
+      isa_is_closed(options.isa_is_stated),
       has_vectors(options.has_vectors) {
   uint64_t named = 0;
   for (const std::string& extension : isa.extensions()) {
@@ -90,12 +90,13 @@ Design::Design(DesignOptions options)
     has_unmodelled |= features_of(extension) == 0 && !adds_no_instruction(extension) &&
                       !is_vector_extension(extension) && !extension.starts_with('x');
   }
-  if (options.source == IsaSource::guess) named = 0;
+  has_zfinx = isa.has("zfinx") || isa.has("zdinx");
+  if (!isa_is_closed) named = 0;
 
   // Older ISA strings leave out Zicsr and Zifencei, and other extensions borrow instructions.
   const uint64_t unsaid = isa_is_closed && !has_unmodelled ? has_zicsr | has_zifencei : UINT32_MAX;
   features = {named | unsaid, named | ~unsaid};
-  if (options.flen.value_or(64) == 0 || core.flen.value_or(64) == 0) {
+  if (has_zfinx || options.flen.value_or(64) == 0 || core.flen.value_or(64) == 0) {
     features = features.completed_by({0, has_f | has_d});
   }
   features = stating(features, has_user, core.user_mode);

@@ -32,13 +32,6 @@ enum Feature : uint32_t {
   has_supervisor = 1U << 19,
 };
 
-/// How far an ISA string can be trusted.
-enum class IsaSource : uint8_t {
-  stated,   ///< The core has these extensions and no others.
-  program,  ///< It has these, and may have more.
-  guess,    ///< Only XLEN is known.
-};
-
 struct CsrRule {
   enum class Presence : uint8_t { absent, present, optional };
 
@@ -56,7 +49,8 @@ struct CsrRule {
 struct DesignOptions {
   cores::Core core;
   isa::Isa isa;
-  IsaSource source = IsaSource::stated;
+  /// Whether the core has these extensions and no others. If not, it may have any.
+  bool isa_is_stated = true;
   /// Whether state that nothing has set is unknown, and open choices stay open. If not, such state
   /// is 0 and each choice is the usual one.
   bool tracks_unknowns = false;
@@ -85,6 +79,7 @@ struct Design {
   unsigned flen = 64;
   bool isa_is_closed;
   bool has_vectors;
+  bool has_zfinx = false;  ///< Floating point in the X registers, which the model lacks.
   bool has_custom = false;
   bool has_unmodelled = false;  ///< Some other extension with instructions of its own.
   Bits features;

@@ -28,7 +28,7 @@ void Hart::reset(Start start) {
   }
   if (Bits& id = state[location::csr(isa::csr::mhartid)]; id.is_known()) id.value += id_;
   for (const Location each : {location::x0, location::debug_mode, location::stepped,
-                              location::faulted_page, location::irq_due}) {
+                              location::faulted_page, location::irq_due, location::has_mseccfg}) {
     state[each] = Bits::of(0);
   }
   if (from_reset && design.core.reset_pc) state[location::pc] = Bits::of(*design.core.reset_pc);
@@ -41,6 +41,9 @@ void Hart::reset(Start start) {
   if (!design.may_have(has_user)) {
     Bits& mstatus = state[location::csr(isa::csr::mstatus)];
     mstatus = mstatus | Bits::of(isa::mstatus::mpp);
+  }
+  for (unsigned index = 0; !design.tracks_unknowns && index < trigger_count(design); ++index) {
+    state[trigger_data(index, 0)] = Bits::of(uint64_t{15} << (design.xlen - 4));  // disabled
   }
   if (start == Start::program) {
     Bits& mstatus = state[location::csr(isa::csr::mstatus)];
@@ -165,6 +168,7 @@ Bits Hart::guarded(Work work) {
 
 Bits Hart::take_event(const Inputs& inputs) {
   ++state.traps;
+  if (inputs.event != Inputs::Event::none) doubt_interrupted_pop(*this);
   switch (inputs.event) {
     case Inputs::Event::interrupt: return take_interrupt(state, inputs.cause);
     case Inputs::Event::nmi: return take_nmi(state, inputs.cause);

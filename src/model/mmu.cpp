@@ -76,7 +76,9 @@ Placement Mmu::place(Intent intent, const Bits& address, unsigned size, bool ato
 
   const uint64_t start = aligned(intent, address.value, size, atomic);
   const bool misaligned = start % size != 0;
-  const auto first = static_cast<unsigned>(std::min<uint64_t>(size, page_size - start % page_size));
+  // A core may split it at any boundary, which shows only if the second part faults.
+  const uint64_t boundary = misaligned && state_.may_raise() ? size : page_size;
+  const auto first = static_cast<unsigned>(std::min<uint64_t>(size, boundary - start % boundary));
   Placement placement{{place_part(intent, start, first, misaligned, atomic), {}}};
   placement.parts[0].address = address.value;
   if (first == size) return placement;
@@ -153,14 +155,16 @@ Placement::Part Mmu::place_part(Intent intent, uint64_t address, unsigned size, 
 
   constexpr uint64_t near = 0x10000;
   const Bits stack = state_[location::x(2)];
-  if (intent == Intent::fetch || (stack.is_known() && address - stack.value + near < 2 * near)) {
+  const bool is_code =
+      intent == Intent::fetch && state_[location::debug_mode].value == 0;  // not a debugger's
+  if (is_code || (stack.is_known() && address - stack.value + near < 2 * near)) {
     memory_.assume_ram(part.physical);
   }
   const unsigned wanted = permissions_for(intent, atomic);
   const Bits privilege = likely_privilege(intent);
   const std::optional<bool> allowed = pmp_allows(state_, part.physical, size, wanted, privilege);
-  if (state_.raises(allowed ? std::optional(!*allowed) : std::nullopt, false, "pmp-entries") &&
-      (allowed != true || state_.design.core.pmp_entries)) {
+  if ((allowed != true || state_.design.core.pmp_entries == 0U) &&
+      state_.raises(allowed ? std::optional(!*allowed) : std::nullopt, false, "pmp-entries")) {
     throw access_fault(intent, Bits::of(address));
   }
   check_attributes(intent, part, misaligned, atomic);
@@ -201,13 +205,15 @@ void Mmu::check_attributes(Intent intent, const Placement::Part& part, bool misa
     if (region.kind == RegionKind::rom && intent == Intent::store && state_.may_raise(true)) {
       throw Exception(fault);
     }
+    const bool is_device = region.kind >= RegionKind::device && region.kind != RegionKind::error;
+    const std::optional<bool> errors_trap =
+        intent == Intent::load ? core.load_errors_trap : core.store_errors_trap;
+    if (is_device && errors_trap != false && state_.may_raise()) throw Exception(fault);
     if (region.kind != RegionKind::error) continue;
     if (intent == Intent::fetch) {
       fault.cause = core.fetch_error_cause;
       if (state_.option(true, true, "memory")) throw Exception(fault);
-    } else if (state_.raises(
-                   intent == Intent::load ? core.load_errors_trap : core.store_errors_trap, true,
-                   "memory")) {
+    } else if (state_.raises(errors_trap, true, "memory")) {
       throw Exception(fault);
     }
   }

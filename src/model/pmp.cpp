@@ -39,7 +39,7 @@ std::optional<bool> pmp_allows(const State& state, uint64_t address, uint64_t si
   const bool stated = state.design.core.pmp_entries || !state.design.tracks_unknowns;
   const unsigned entries = state.design.core.pmp_entries.value_or(stated ? 16 : 64);
   if (entries == 0) return true;
-  if (!privilege.is_known()) return std::nullopt;
+  if (!privilege.is_known() || state[location::has_mseccfg].value != 0) return std::nullopt;
 
   for (unsigned entry = 0; entry < entries; ++entry) {
     const Bits config = pmp_config(state, entry);
@@ -58,8 +58,17 @@ std::optional<bool> pmp_allows(const State& state, uint64_t address, uint64_t si
   return machine || stated ? std::optional(machine) : std::nullopt;
 }
 
+void doubt_pmp_grain(State& state, unsigned number) {
+  if (!state.design.tracks_unknowns || state.design.core.pmp_entries) return;
+  const unsigned first = isa::csr::pmpaddr0 + (number - isa::csr::pmpcfg0) * 4;
+  for (unsigned address = first; address < first + state.design.xlen / 8; ++address) {
+    state.set(location::csr(address), state.csr(address).doubting(low_mask(20)), true);
+  }
+}
+
 Bits pmp_legalised(const State& state, unsigned number, const Bits& written) {
   const Bits old = state.csr(number);
+  if (state[location::has_mseccfg].value != 0) return written.or_else(old);
   const auto unless_locked = [&](const Bits& wanted, const Bits& lock) {
     return lock.ones() != 0 ? old : lock.is_known() ? wanted : wanted.or_else(old);
   };

@@ -19,4 +19,8 @@ constexpr bool is_pmp_csr(unsigned number) {
   return number >= isa::csr::pmpcfg0 && number < isa::csr::pmpaddr0 + 64;
 }
 
+/// After a write of a `pmpcfg`. With a coarse grain, the low bits of an address read as its mode
+/// says.
+void doubt_pmp_grain(State& state, unsigned number);
+
 }  // namespace hartline::model

@@ -13,7 +13,8 @@ constexpr Location faulted_page = own + 2;  ///< The last to fault since a fence
 constexpr Location began_midway = own + 3;  ///< 1 if anything may have been set up unseen.
 constexpr Location q0 = own + 4;            ///< PicoRV32's four interrupt registers.
 constexpr Location irq_mask = own + 8, irq_active = own + 9, irq_due = own + 10;
-constexpr Location trigger0 = 96;  ///< `tdata1` and `tdata2` of each trigger.
+constexpr Location has_mseccfg = own + 11;  ///< 1 once Smepmp, which the model lacks, may be on.
+constexpr Location trigger0 = 96;           ///< `tdata1` and `tdata2` of each trigger.
 
 }  // namespace location
 

@@ -1,5 +1,7 @@
 #include "model/traps.h"
 
+#include "model/csrs.h"
+
 namespace hartline::model {
 namespace {
 
@@ -50,7 +52,7 @@ Bits vector_of(State& state, const TrapHandler& handler, std::optional<uint64_t>
 
 void enter_handler(State& state, const TrapHandler& handler, const Bits& cause, const Bits& tval) {
   const Bits before = state[status_register];
-  state.set_csr(handler.epc, state.effects.pc);
+  state.set_csr(handler.epc, held_address(state.design, handler.epc, state.effects.pc));
   state.set_csr(handler.cause, cause);
   state.set_csr(handler.tval, tval);
   state.set(status_register, before.with(handler.pie, before << ie_to_pie)
@@ -145,6 +147,12 @@ Bits take_exception(State& state, const Exception& exception, uint64_t next) {
     if (!state.option(stated, true, "tval")) tval = Bits::of(0);
   }
   const TrapHandler& handler = handler_for(state, isa::csr::medeleg, exception.cause);
+  if (exception.tval_kind == cores::tval_address)
+    tval = held_address(state.design, handler.tval, tval);
+  const bool is_long =
+      exception.tval_kind == cores::tval_instruction && (tval.value & 0x1f) == 0x1f;
+  if (is_long && state.design.tracks_unknowns)
+    tval = tval.doubting(state.design.xlen_mask & ~low_mask(32));
   enter_handler(state, handler, cause, tval);
   return vector_of(state, handler, 0);
 }

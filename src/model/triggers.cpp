@@ -44,6 +44,10 @@ void fire_unmodelled_triggers(State& state) {
     may_fire |= state[location::began_midway].value != 0 && !control.is_known();
   }
   if (!may_fire || !state.may_raise()) return;
+  for (unsigned index = 0; index < trigger_count(state.design); ++index) {
+    constexpr uint64_t hits_and_count = 0x3ff'fd00;  // of any type
+    state.set(trigger_data(index, 0), state[trigger_data(index, 0)].doubting(hits_and_count));
+  }
   if (state.choose()) throw Halt{DebugCause::trigger};
   throw Exception{isa::cause::breakpoint, state.unknown(Unknown::open)};
 }
@@ -64,7 +68,9 @@ void fire_execute_triggers(State& state, uint64_t pc) {
     // A core need not fire inside the handler that the breakpoint would go to.
     const bool in_handler = !halts && state.privilege() == machine_level &&
                             (state.csr(isa::csr::mstatus).ones() & isa::mstatus::mie) == 0;
-    const bool sure = control.is_known(0xffff) && reference.is_known() && !in_handler;
+    // Above U mode, a core has several ways to hold such a breakpoint back.
+    const bool sure = control.is_known(0xffff) && reference.is_known() &&
+                      (halts || state.privilege() == user_level);
     if (!sure && !state.may_raise(!in_handler)) continue;
     if (state.design.tracks_unknowns) {
       state.set(trigger_data(index, 0), control.doubting(1 << 20 | 1 << 22 | 1 << 25));  // hit

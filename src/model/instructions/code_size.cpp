@@ -73,6 +73,21 @@ void define_push_pop(Definer<Word> define) {
 
 }  // namespace
 
+void doubt_interrupted_pop(Hart& hart) {
+  State& state = hart.state;
+  if (!state.design.tracks_unknowns || !state.design.may_have(has_zcmp)) return;
+  const Bits bits = hart.read_memory(state.effects.pc.value, 2);
+  const Decoded decoded{
+      .handlers = {},
+      .instruction = state.design.decoder.decode(static_cast<uint32_t>(bits.value))};
+  const isa::Opcode* opcode = decoded.instruction.opcode;
+  if (!bits.is_known() || opcode == nullptr || !opcode->name.starts_with("cm.pop")) return;
+  for_each_saved(Execution<uint64_t>(hart, decoded), Bits{},
+                 [&](unsigned saved, const Bits& /*slot*/) {
+                   state.set(location::x(saved), Bits::unknown(state.design.xlen), true);
+                 });
+}
+
 void define_code_size(Semantics& semantics, unsigned xlen) {
   if (xlen == 32) return define_push_pop(Definer<uint32_t>(semantics));
   define_push_pop(Definer<uint64_t>(semantics));

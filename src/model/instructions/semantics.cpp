@@ -52,6 +52,8 @@ uint64_t run_lacking(Hart& hart, const Decoded& decoded) {
       (!runs && !state.option(false, false, "isa"))) {
     throw illegal_instruction(instruction);
   }
+  constexpr uint32_t system = 0x73;
+  if (field(instruction.bits, 6, 0) == system) hart.flush();  // it may be a fence
   return run_unmodelled(state, decoded, is_vector(instruction.bits));
 }
 

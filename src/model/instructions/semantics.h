@@ -54,4 +54,7 @@ uint64_t run_lacking(Hart& hart, const Decoded& decoded);
 uint64_t run_unseen(Hart& hart, const Decoded& decoded);
 uint64_t run_irq_instruction(Hart& hart, const Decoded& decoded);
 
+/// An interrupt may come when a pop has loaded some of its registers.
+void doubt_interrupted_pop(Hart& hart);
+
 }  // namespace hartline::model

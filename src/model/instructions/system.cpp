@@ -25,7 +25,8 @@ Bits read_csr(AnyXlen& e, unsigned number) {
                  : rule.changing != 0         ? Unknown::pending
                                               : Unknown::uninitialised);
   }
-  return value;
+  const bool is_epc = number == isa::csr::mepc || number == isa::csr::sepc;
+  return is_epc && (value.ones() & 2) != 0 ? return_address(e.state, value) : value;
 }
 
 enum class CsrOperation { write, set, clear };
@@ -45,10 +46,11 @@ void access_csr(AnyXlen& e, CsrOperation operation, bool immediate) {
                          : operation == CsrOperation::set ? old | source
                                                           : old & ~source;
     write_csr(e.state, number, written);
-    if (number >= isa::csr::fflags && number <= isa::csr::fcsr) {
+    if (number >= isa::csr::fflags && number <= isa::csr::fcsr && !e.state.design.has_zfinx) {
       mark_float_state(e.state, !csr_value(e.state, number).admits(before), true);
     }
-    if (number == isa::csr::satp || number == isa::csr::misa || is_pmp_csr(number))
+    if (number == isa::csr::satp || number == isa::csr::misa || number == isa::csr::mseccfg ||
+        is_pmp_csr(number))
       e.hart.mmu.flush();
     e.hart.refresh();
     e.hart.pause();
@@ -85,8 +87,8 @@ void wait_for_interrupt(AnyXlen& e) {
       privilege != Bits::of(machine_level) &&
       ((e.state[machine_status].zeros() & isa::mstatus::tw) == 0 ||
        (privilege != Bits::of(supervisor_level) && e.state.design.may_have(has_supervisor)));
-  const bool below_machine = privilege != Bits::of(machine_level);
-  e.require(!e.state.design.core.irq_pc && !(below_machine && e.state.may_raise(forbidden)));
+  const bool may_trap = forbidden || privilege.admits(Bits::of(user_level));
+  e.require(!e.state.design.core.irq_pc && !(may_trap && e.state.may_raise(forbidden)));
   e.hart.waiting = true;
   e.hart.pause();
 }

@@ -80,9 +80,11 @@ Verifier::Verifier(const Rules& rules, model::System& system)
   const std::optional<uint64_t> reset_pc = system_.design.core.reset_pc;
   const bool is_first = !follower_->has_stepped();
   const bool at_entry = step.pc && step.pc == system_.entry;
+  const bool may_be_first =
+      step.order && step.order <= 1U &&
+      step.scope.privilege.value_or(isa::Privilege::machine) == isa::Privilege::machine;
   const bool at_reset =
-      is_first && step.pc &&
-      (reset_pc ? step.pc == reset_pc : at_entry && step.order && step.order <= 1U);
+      is_first && step.pc && (reset_pc ? step.pc == reset_pc : at_entry && may_be_first);
   if (!at_reset && !at_entry && step.pc && system_.entry &&
       (step.space == nullptr || !step.space->holds(*step.pc)))
     return;

@@ -143,6 +143,38 @@ TEST(Verify, WhatTheIsaLeavesOpenIsCheckedOnlyOnceTheCoreSays) {
   EXPECT_EQ(scenario.verdict(traps, "tval = ['address']")["mismatches"][0]["setting"], "tval");
 }
 
+TEST(Verify, WhatRealCoresDoWithinTheIsaIsNoMismatch) {
+  const auto passes = [](const std::string& source, const Words& lines,
+                         const std::string& core = {}) {
+    EXPECT_EQ(Scenario(source).gist(lines, core), "pass") << source;
+  };
+  passes("a: csrr a0, 0x600", {"RET @a MODE 1 X 10 5"});             // hstatus
+  passes("a: csrw mstatus, x0; b: .word 0x00b58553; c: csrr a0, 1",  // fadd.s, fflags
+         {"RET @a", "RET @b X 10 7", "RET @c X 10 1"}, "isa = 'rv32i_zicsr_zfinx'");
+  passes("a: csrr a0, tselect; b: csrw tdata1, x0; c: csrr a0, tdata1",
+         {"RET @a X 10 0", "RET @b", "RET @c X 10 28001048"});
+  passes("a: lui a0, 0x80000; b: lw a1, 2(a0)",
+         {"RET @a X 10 80000000", "TRAP @b C 342 5 C 343 80000004"});
+  passes("a: csrr a0, pmpaddr0; b: csrwi pmpcfg0, 0x18; c: csrr a0, pmpaddr0",
+         {"RET @a X 10 2000", "RET @b", "RET @c X 10 21ff"});
+  passes(
+      "z: li a0, 0x80; a: csrwi 0x747, 4; b: csrw pmpcfg0, a0; c: csrw pmpcfg0, x0; d: csrr a0, "
+      "pmpcfg0",
+      {"RET @z X 10 80", "RET @a", "RET @b C 3a0 80", "RET @c", "RET @d X 10 0"});
+  passes("a: csrw mcounteren, x0; b: csrw mstatus, x0; c: csrr a0, mstatus",
+         {"RET @a", "RET @b", "RET @c X 10 1800"});
+  passes("a: csrw 0x320, x0; b: csrr a0, 0x320",
+         {"RET @a", "RET @b X 10 fffffff8"});  // mcountinhibit
+  passes("a: lui a0, 0x10000; b: lw a1, 4(a0)", {"RET @a X 10 10000000", "TRAP @b C 342 5"},
+         "base = 'spike'");
+}
+
+TEST(Verify, AWaitInSModeTrapsOnlyIfItIsForbidden) {
+  const Scenario scenario("a: csrr a0, sstatus; b: wfi");
+  EXPECT_EQ(scenario.gist({"RET @a MODE 1 C 300 200000", "TRAP @b C 342 2"}), "pass");
+  EXPECT_EQ(scenario.gist({"RET @a MODE 1 C 300 0", "TRAP @b C 342 2"}), "1 trap");
+}
+
 TEST(Verify, AnInstructionThatTheModelLacksIsAdoptedOnlyIfTheCoreHasIt) {
   const Scenario scenario(
       "a: .insn r 0x0b, 0, 0, a0, a1, a2; b: addi a1, a0, 1; c: .word 0x0d007557");
