@@ -60,8 +60,9 @@ struct Core {
   std::vector<Rom> roms;
   std::optional<uint64_t> reset_pc = {};
   std::optional<uint64_t> irq_pc = {};  ///< Only for a core with PicoRV32's interrupts.
-  std::optional<unsigned> flen = {};    ///< 0 without floating-point registers.
-  std::optional<unsigned> mlen = {};    ///< The bits of its widest memory address.
+  bool irq_has_q_registers = true;
+  std::optional<unsigned> flen = {};  ///< 0 without floating-point registers.
+  std::optional<unsigned> mlen = {};  ///< The bits of its widest memory address.
 
   std::optional<bool> user_mode = {};
   std::optional<bool> supervisor_mode = {};

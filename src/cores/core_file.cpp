@@ -180,6 +180,7 @@ void fill_top_level(Core& core, const Table& table) {
           {"isa", [](C c, V v) { c.isa = v.parsed_by(isa::Isa::parse); }},
           {"reset-pc", [](C c, V v) { c.reset_pc = v.pc(); }},
           {"irq-pc", [](C c, V v) { c.irq_pc = v.pc(); }},
+          {"irq-registers", [](C c, V v) { c.irq_has_q_registers = v.among("q x") == 0; }},
           {"flen", [](C c, V v) { c.flen = v.width("0 32 64", "0, 32 or 64"); }},
           {"mlen", [](C c, V v) { c.mlen = v.width("32 34 64", "32, 34 or 64"); }},
           {"modes", take_modes},
@@ -279,6 +280,24 @@ void take_mnemonics(Waiver& waiver, V value) {
   }
 }
 
+void take_fields(Waiver& waiver, V value) {
+  const std::vector<std::string_view> names = split(
+      "pc,instruction,privilege,debug-mode,trap,tval,next-pc,load address,load physical "
+      "address,load data,"
+      "store address,store physical address,store data,atomic data",
+      ',');
+  for (const std::string& each : value.texts()) {
+    const std::string& field = waiver.fields.emplace_back(lower_case(each));
+    const std::string name = field.substr(field.starts_with("read ") ? 5 : 0);
+    const bool is_register = (name.starts_with('x') || name.starts_with('f')) &&
+                             parse_number(name.substr(1)).value_or(32) < 32;
+    if (!is_register && !isa::csr_number(name) &&
+        std::find(names.begin(), names.end(), field) == names.end()) {
+      value.reject(unknown_name("field", each, names));
+    }
+  }
+}
+
 Waiver waiver_in(const Table& table) {
   Waiver waiver;
   using W = Waiver&;
@@ -287,7 +306,7 @@ Waiver waiver_in(const Table& table) {
                    {"name", [](W w, V v) { w.name = v.text(); }},
                    {"reason", [](W, V) {}},
                    {"instructions", take_mnemonics},
-                   {"fields", [](W w, V v) { w.fields = v.texts(); }},
+                   {"fields", take_fields},
                    {"csrs", [](W w, V v) { w.csrs = v.csrs(); }},
                    {"pcs", [](W w, V v) { w.pcs = v.numbers(); }},
                });

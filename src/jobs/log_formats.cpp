@@ -28,7 +28,13 @@ class LogFile final : public Reader {
                program_->images().empty() ? nullptr : &program_->space(), reporter.messages()},
         lines_(input, input.name()),
         read_(reads) {
-    description_.xlen = setup_.isa.xlen();
+    const unsigned xlen = setup_.isa.xlen();
+    if (description_.xlen.value_or(xlen) != xlen) {
+      reporter.warn(fmt::format(
+          "the trace looks like RV{}, but is read as RV{}, which the program or the ISA is",
+          96 - xlen, xlen));
+    }
+    description_.xlen = xlen;
   }
 
   ReadSummary read(trace::Sink& sink) override {

@@ -124,13 +124,13 @@ class RunReader final : public jobs::Reader {
 };
 
 void report_ending(const model::Ending& ending, bool has_exit, jobs::Reporter& reporter) {
-  const std::string where =
-      fmt::format("at {:#x}, after {} steps", ending.pc, with_commas(ending.steps));
+  const std::string when =
+      fmt::format("after {} step{}", with_commas(ending.steps), ending.steps == 1 ? "" : "s");
+  const std::string where = fmt::format("at {:#x}, {}", ending.pc, when);
   switch (ending.kind) {
     case model::Ending::Kind::exit:
       if (ending.code == 0) return;
-      return reporter.fault(fmt::format("the program exited with code {}, after {} steps",
-                                        ending.code, with_commas(ending.steps)));
+      return reporter.fault(fmt::format("the program exited with code {}, {}", ending.code, when));
     case model::Ending::Kind::limit: return reporter.warn("stopped by --max-steps " + where);
     case model::Ending::Kind::trap_loop:
       return reporter.fault(fmt::format(
@@ -154,6 +154,9 @@ RunOutcome run_program(const TraceOptions& machine, const RunOptions& options,
   std::optional<model::Ending> ending;  // absent if the selection ends first
   auto reader = std::make_unique<RunReader>(machine, options, reporter, ending);
   const bool has_exit = reader->has_exit();
+  if (!has_exit && !options.max_steps && !jobs::selects_steps(machine)) {
+    reporter.warn("the program has no tohost, so only a standstill or --max-steps can end the run");
+  }
   if (options.trace) {
     jobs::write_trace(*select(std::move(reader), machine, reporter), "run", machine, output,
                       reporter);

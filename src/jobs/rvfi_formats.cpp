@@ -80,7 +80,8 @@ class RvfiFile final : public CoreTraceReader {
       : CoreTraceReader(options, reporter),
         likely_xlen_(rvfi::likely_xlen(input.peek(head_size))),
         file_(input, input.name()) {
-    program_ = load_program(options, likely_xlen_, reporter);
+    program_ = load_program(options, likely_xlen_.value_or(32), reporter);
+    if (likely_xlen_ && file_.ports().ixl.present) require_xlen(input, *likely_xlen_);
   }
 
   [[nodiscard]] const trace::RvfiPorts* ports() const override { return &file_.ports(); }
@@ -96,7 +97,7 @@ class RvfiFile final : public CoreTraceReader {
  private:
   static constexpr size_t head_size = size_t{256} << 10;
 
-  unsigned likely_xlen_;
+  std::optional<unsigned> likely_xlen_;
   rvfi::Reader file_;
 };
 

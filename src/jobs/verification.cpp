@@ -1,7 +1,11 @@
 #include "jobs/verification.h"
 
+#include <fmt/core.h>
+
+#include "base/text.h"
 #include "jobs/design.h"
 #include "jobs/programs.h"
+#include "trace/pico_port.h"
 #include "verify/tandem/report.h"
 #include "verify/tandem/verifier.h"
 
@@ -27,6 +31,7 @@ tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
           .has_every_csr = format == "spike" || format == "bluespec",
           .lacks_harts = trace.hart && selects_steps(trace),
           .hart = trace.hart,
+          .first_index = trace.since.empty() && !trace.last_steps ? trace.first_step : 0,
           .max_errors = options.max_errors};
 }
 
@@ -35,6 +40,13 @@ tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
 model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader) {
   model::DesignOptions design = design_of(trace, reader.program(), reader.description());
   design.tracks_unknowns = true;
+  // Only one core has that trace port, and none of the standard traps.
+  if (trace.core.empty() && reader.description().fields == trace::pico_description.fields) {
+    const std::optional<std::string> handler = setting_of(trace.settings, "irq-pc");
+    design.core = cores::built_in_core("picorv32");
+    design.core.reset_pc.reset();
+    if (handler) design.core.irq_pc = parse_number(*handler);
+  }
   return design;
 }
 
@@ -55,6 +67,11 @@ tandem::Verdict Verification::run() {
   }
   tandem::Verdict verdict = verifier->verdict();
   verdict.stopped_early = stopped_early;
+  verdict.misses_exit &= !selects_steps(read_options_);
+  if (verdict.misses_program && !selects_steps(read_options_))
+    open.reporter.warn("no step lies in the program; is it the one that ran?");
+  if (rules.hart && verdict.tally.steps == 0)
+    open.reporter.warn(fmt::format("no step is of hart {}", *rules.hart));
   verdict.damaged = open.reporter.finish().faults > 0;
   return verdict;
 }

@@ -69,7 +69,12 @@ class Memory {
     return place - mailbox_places_[0] < 8 || place - mailbox_places_[1] < 8;
   }
 
+  [[nodiscard]] bool is_tohost(uint64_t address) const {
+    return !mailboxes_.empty() && mailboxes_[0].holds(address);
+  }
+
   Devices* devices = nullptr;
+  bool has_mail = false;  ///< A hart has stored to `tohost`.
 
  private:
   struct Page {

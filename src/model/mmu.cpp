@@ -85,8 +85,9 @@ Placement Mmu::place(Intent intent, const Bits& address, unsigned size, bool ato
   try {
     placement.parts[1] = place_part(intent, (start + first) & state_.design.xlen_mask, size - first,
                                     misaligned, atomic);
-  } catch (const Exception&) {
-    // A core may have stored the first part by then.
+  } catch (Exception& exception) {
+    // A core may name the whole access, and may have stored the first part by then.
+    if (boundary != page_size && state_.choose()) exception.tval = address;
     const Placement::Part& part = placement.parts[0];
     if (intent == Intent::store && state_.design.tracks_unknowns && part.target == Target::ram) {
       record(part, Bits::unknown(8 * first), memory_.read(part.physical, first), true, true, false);
@@ -275,6 +276,7 @@ void Mmu::write(const Placement& placement, const Bits& data) {
     record(part, bits, ram ? memory_.read(part.physical, part.size) : Bits{}, true, false,
            shift > 0);
     if (ram) memory_.write(part.physical, part.size, bits);
+    memory_.has_mail |= memory_.is_tohost(part.physical);
     if (Devices* devices = memory_.devices; devices != nullptr && !ram) {
       devices->store(memory_.region_at(part.physical), part.physical, part.size, bits.value);
     } else if (devices != nullptr &&

@@ -118,8 +118,10 @@ Bits take_irq(State& state, uint64_t handler) {
   object_unless(state, mask.ones() != UINT32_MAX, "all IRQs are masked");
   cause_value(state, std::nullopt, true);
   state.effects.tval = {};
-  state.set(location::q0, state.effects.pc.doubting(1));  // bit 0 is about the last instruction
-  state.set(location::q0 + 1, Bits::unknown(32) & ~mask);
+  // No trace shows these two writes. Bit 0 of the first is about the last instruction.
+  const Location first = irq_return_register(state);
+  state.set(first, state.effects.pc.doubting(1), true);
+  state.set(first + 1, Bits::unknown(32) & ~mask, true);
   state.set(location::irq_active, Bits::of(1));
   state.set(location::irq_due, Bits::of(0));
   return Bits::of(handler);
@@ -127,8 +129,13 @@ Bits take_irq(State& state, uint64_t handler) {
 
 }  // namespace
 
+Location irq_return_register(const State& state) {
+  return state.design.core.irq_has_q_registers ? location::q0 : location::x(3);
+}
+
 void signal_misaligned_irq(State& state) {
-  if (!can_take_irq(state, 2)) throw Exception{};
+  // Without CATCH_MISALIGN, it does neither.
+  if (!can_take_irq(state, 2) && state.may_raise(true)) throw Exception{};
 }
 
 Bits take_exception(State& state, const Exception& exception, uint64_t next) {

@@ -42,6 +42,9 @@ void fire_unmodelled_triggers(State& state);
 /// An `xepc` or `dpc` as it reads: without the C extension, bit 1 is masked.
 Bits return_address(State& state, const Bits& epc);
 
+/// Where PicoRV32 puts the return address. The pending IRQs go in the next register.
+Location irq_return_register(const State& state);
+
 /// PicoRV32's answer to a misaligned access: an interrupt, or else it halts.
 void signal_misaligned_irq(State& state);
 

@@ -109,6 +109,7 @@ TEST(CoreFile, AMistakeInAMapACsrOrAWaiverIsNamed) {
   EXPECT_TRUE(is_refused("[csr.mstatsu]\nreset = 0", "did you mean 'mstatus'?"));
   EXPECT_TRUE(is_refused("optional-csrs = ['0x7c3..0x7c0']", "runs backwards"));
   EXPECT_TRUE(is_refused("[[waiver]]\nname = 'all'", "needs a name, and instructions"));
+  EXPECT_TRUE(is_refused("[[waiver]]\nfields = ['x5', 'next pc']", "did you mean 'next-pc'?"));
   EXPECT_TRUE(is_refused("base = 'flut'", "my.toml:1: unknown core 'flut'"));
 }
 

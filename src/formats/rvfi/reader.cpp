@@ -95,7 +95,7 @@ bool recognise(std::span<const uint8_t> head) {
   return has_csv_header(head, required_columns) || has_csv_header(head, usual);
 }
 
-unsigned likely_xlen(std::span<const uint8_t> head) {
+std::optional<unsigned> likely_xlen(std::span<const uint8_t> head) {
   MemorySource source(head);
   try {
     Reader reader(source, {});
@@ -119,7 +119,7 @@ unsigned likely_xlen(std::span<const uint8_t> head) {
   } catch (const Error&) {
     // The reader will meet it again, and can name the file.
   }
-  return 32;
+  return std::nullopt;
 }
 
 Reader::Reader(ByteSource& source, std::string name)

@@ -7,8 +7,8 @@ namespace hartline::rvfi {
 
 bool recognise(std::span<const uint8_t> head);
 
-/// 32 or 64, by the rows at the start of a file.
-unsigned likely_xlen(std::span<const uint8_t> head);
+/// 32 or 64, if the rows at the start of a file tell.
+std::optional<unsigned> likely_xlen(std::span<const uint8_t> head);
 
 class Reader {
  public:
@@ -22,7 +22,7 @@ class Reader {
                 trace::Sink& sink, const trace::Messages& messages);
 
  private:
-  friend unsigned likely_xlen(std::span<const uint8_t> head);
+  friend std::optional<unsigned> likely_xlen(std::span<const uint8_t> head);
 
   /// Moves to the next row, whose values are then in the ports unless it has a `fault_`.
   bool next();

@@ -148,7 +148,7 @@ uint64_t run_irq_instruction(Hart& hart, const Decoded& decoded) {
     case setq: state.set(q(rd), e.x(rs1)); break;
     case retirq:
       state.set(location::irq_active, Bits::of(0));
-      e.go_to(e.operand(q(0)) & ~uint64_t{1});
+      e.go_to(state[irq_return_register(state)] & ~uint64_t{1});
       break;
     case maskirq: {
       const Bits old = e.operand(location::irq_mask);

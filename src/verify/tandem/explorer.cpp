@@ -16,10 +16,18 @@ constexpr unsigned most_model_steps = 20'000;  // in one search
 constexpr size_t most_pins = 4;
 constexpr size_t most_trials = 256;
 
-size_t distance_of(const std::vector<Finding>& findings) {
-  size_t distance = 0;
-  for (const Finding& finding : findings) distance += finding.kind <= Finding::Kind::trap ? 100 : 1;
-  return distance;
+/// How badly a way of taking a step fits the trace. The best is the one that a report shows.
+size_t distance_of(const StepCheck& check, const Effects& effects, const trace::Step& step) {
+  size_t distance = check.is_of_one_kind(effects) ? 0 : 20;
+  for (const Finding& finding : check.findings)
+    distance += finding.kind <= Finding::Kind::trap ? 100 : 1;
+  if (effects.kind != Effects::Kind::exception) return distance;
+  if (!step.trap) return distance + 50;
+  // Causes of one kind, such as those of a misaligned access, have near numbers.
+  const uint64_t cause = effects.cause.value_or(0);
+  const uint64_t seen = step.trap->cause.value_or(cause);
+  const uint64_t apart = std::min<uint64_t>(std::max(cause, seen) - std::min(cause, seen), 9);
+  return distance + (apart != 0 && cause == isa::cause::illegal_instruction ? 9 : apart);
 }
 
 class Explorer {
@@ -88,9 +96,7 @@ class Explorer {
 
   /// At least one step that the trace does not show, and exactly `events` that come from outside.
   void try_unshown_steps(unsigned events) {
-    const Unshown& taken = unshown_;
-    if (taken.exceptions + taken.interrupts + taken.halts + taken.retirements == most_unshown)
-      return;
+    if (unshown_.count() == most_unshown) return;
     try_unshown({.fresh = search_.fresh, .explain = search_.explain}, events);
     if (!journal_.read(location::pc).is_known() && !rules_.has(trace::has_exceptions)) {
       try_unshown({.event = Event::exception}, events);
@@ -219,6 +225,7 @@ class Explorer {
     with_each_value(pins_, [&] {
       const Journal::Mark pinned = journal_.mark();
       StepCheck check(context_, step_, search_.yields);
+      check.follows_trap = search_.after_trap || unshown_.count() > 0;
       check.check_state();
       const auto try_inputs = [&](const Inputs& inputs) {
         with_each_answer([&](uint32_t answers) { return take_step(check, inputs, answers); });
@@ -308,8 +315,7 @@ class Explorer {
   void keep(StepCheck& check, const Effects& effects) {
     const bool agrees = check.findings.empty();
     if (!agrees) {
-      const bool hides_trap = effects.kind == Effects::Kind::exception && !step_.trap;
-      const size_t distance = distance_of(check.findings) + (hides_trap ? 50 : 0);
+      const size_t distance = distance_of(check, effects, step_);
       if (!landed_surely_ || distance > least_distance_) return;
       if (distance < std::exchange(least_distance_, distance)) found_.nearest.clear();
     }

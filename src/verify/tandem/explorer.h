@@ -15,6 +15,8 @@ struct Unshown {
   uint8_t interrupts = 0;
   uint8_t halts = 0;
   uint8_t retirements = 0;
+
+  [[nodiscard]] int count() const { return exceptions + interrupts + halts + retirements; }
 };
 
 /// One way that a step may have gone.
@@ -46,7 +48,7 @@ struct Search {
   bool retires = false;     ///< The next step shows that this one hid no trap.
   bool may_halt = false;    ///< Into debug mode, at any address.
   bool from_start = false;  ///< The hart has been followed since its program began.
-  bool after_trap = false;
+  bool after_trap = false;  ///< Or at the start of the trace.
 };
 
 struct Found {

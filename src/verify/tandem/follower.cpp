@@ -76,7 +76,7 @@ void Follower::follow(const std::vector<Sequel>& sequels) {
 
 Found Follower::search(const trace::Step& step, Search how) {
   how.from_start = start_ != Start::midway;
-  how.after_trap = history_.ends_in_trap();
+  how.after_trap = history_.empty() || history_.ends_in_trap();
   return explore(context_, alternatives_, step, how);
 }
 

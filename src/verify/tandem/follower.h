@@ -28,7 +28,7 @@ class Follower {
   /// Forgets the registers. The pc is that of the next step, unless the hart was reset.
   void restart(Start start);
 
-  [[nodiscard]] bool has_stepped() const { return !history_.last(1).empty(); }
+  [[nodiscard]] bool has_stepped() const { return !history_.empty(); }
 
   /// Returns what the model did, which lasts until the next step.
   const Effects& take(const trace::Step& step, uint64_t index) {

@@ -50,8 +50,9 @@ std::vector<Trial> Follower::versions_after_fault(const trace::Step& step, const
       search(step, {.fresh = true, .drops = true, .may_halt = may_enter_debugger(step)}).agreeing;
   const std::vector<PastStep> before = history_.last(1);
   const bool follows_a_jump =
-      !before.empty() && (before[0].trapped || shared_.design.decoder.decode(before[0].bits).flow !=
-                                                   isa::Flow::sequential);
+      !before.empty() &&
+      (before[0].trapped() ||
+       shared_.design.decoder.decode(before[0].bits).flow != isa::Flow::sequential);
   const bool is_repeat = !before.empty() && before[0].pc == step.pc;
   const bool is_lost = trials.empty() && !is_only_the_pc && !follows_a_jump && !is_repeat;
   add_all(trials, search(step, {.pc = Search::Pc::trace, .fresh = true, .yields = true}));
@@ -74,6 +75,7 @@ Mismatch Follower::describe(const trace::Step& step, const Found& found, uint64_
   Mismatch mismatch;
   mismatch.place = {index, step.scope.hart, step.order, step.line, step.offset, step.pc};
   mismatch.instruction = step.instruction;
+  mismatch.trap = step.trap;
   mismatch.space = step.space;
   mismatch.before = history_.last();
   if (!found.nearest.empty()) {

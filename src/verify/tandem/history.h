@@ -17,7 +17,7 @@ class History {
     step.pc = effects.pc.value;
     step.bits = bits;
     step.written = PastStep::nothing;
-    step.trapped = effects.kind >= Effects::Kind::exception;
+    step.kind = effects.kind;
     step.quiet = effects.kind == Effects::Kind::retired && effects.changes.empty() &&
                  effects.transfers.empty();
     for (const model::Change& change : effects.changes) {
@@ -39,8 +39,9 @@ class History {
     return steps;
   }
 
+  [[nodiscard]] bool empty() const { return count_ == 0; }
   [[nodiscard]] bool ends_in_trap() const {
-    return count_ > 0 && steps_[(count_ - 1) % depth].trapped;
+    return !empty() && steps_[(count_ - 1) % depth].trapped();
   }
 
   [[nodiscard]] std::optional<PastStep> writer_of(Location location) const {

@@ -42,30 +42,48 @@ bool covers(const cores::Waiver& waiver, const Mismatch& mismatch) {
 struct Pattern {
   std::string key;
   bool only_if_near = false;
+  uint64_t after = 1;  // so many mismatches that have it
 };
 
-/// Two mismatches that share any of these are taken for one fault.
+/// The wrong bits, the wrong size of an access, or that there is an `x`; or empty.
+std::string symptom_of(const Finding& finding) {
+  const std::string& seen = finding.seen;
+  if (seen.starts_with("0x") && seen.find('x', 2) != std::string::npos) return "x";
+  if (finding.wrong_bits != 0) return std::to_string(finding.wrong_bits);
+  const size_t size = seen.find(", ");
+  return finding.kind == Finding::Kind::address && size != std::string::npos ? seen.substr(size)
+                                                                             : "";
+}
+
+/// Two mismatches that share any of these are taken for one fault. The surest comes first.
 std::vector<Pattern> patterns_of(const Mismatch& mismatch) {
   using Kind = Finding::Kind;
   const Finding& first = mismatch.findings.front();
   const bool misplaces_write = first.kind == Kind::missing_write || first.kind == Kind::extra_write;
-  const bool has_x = first.seen.find('x', 2) != std::string::npos && first.seen.starts_with("0x");
   const std::string kind =
       fmt::format("{} {}", static_cast<int>(misplaces_write ? Kind::extra_write : first.kind),
                   first.csr.value_or(isa::csr::count));
   std::vector<Pattern> patterns{{fmt::format("{} at {}", kind, mismatch.place.pc.value_or(0))}};
+  if (mismatch.trap && mismatch.trap->interrupt) {
+    patterns.push_back({fmt::format("{} in {}", kind, trap_name(*mismatch.trap))});
+  }
+  if (first.kind == Kind::instruction) patterns.push_back({kind, true});
   if (first.kind == Kind::pc || first.kind == Kind::instruction) return patterns;
 
   const isa::Instruction instruction = mismatch.instruction.value_or(isa::Instruction{});
-  const std::string symptom = has_x                   ? "x"
-                              : first.wrong_bits != 0 ? std::to_string(first.wrong_bits)
-                                                      : "";
+  const std::string symptom = symptom_of(first);
   if (first.kind == Kind::trap) {
     patterns.push_back(
         {fmt::format("{} in {}: {} for {}", kind, instruction.bits, first.seen, first.expected)});
   } else if (!symptom.empty() && instruction.base != nullptr) {
     patterns.push_back({fmt::format("{} in {}: {}", kind, instruction.base->name, symptom)});
   }
+  if (first.kind != Kind::trap && instruction.base != nullptr &&
+      !is_in_group(&instruction, isa::Group::csr)) {
+    patterns.push_back({fmt::format("{} in {}", kind, instruction.base->name), true, 2});
+  }
+  if (first.kind == Kind::trap && first.expected.starts_with("instruction"))
+    patterns.push_back({first.expected, true});
   // The last bit of a floating-point result is wrong for many reasons.
   const bool is_rounding =
       is_in_group(&instruction, isa::Group::floating) && first.wrong_bits < 16 && !first.csr;
@@ -94,12 +112,16 @@ void Ledger::add(Mismatch mismatch) {
   size_t place = verdict_.mismatches.size();
   for (const Pattern& pattern : patterns) {
     const auto found = by_pattern_.find(pattern.key);
-    if (found == by_pattern_.end() ||
+    if (found == by_pattern_.end() || found->second.count < pattern.after ||
         (pattern.only_if_near && index - found->second.last_index > near_steps))
       continue;
-    place = std::min(place, found->second.place);
+    place = found->second.place;
+    break;
   }
-  for (const Pattern& pattern : patterns) by_pattern_[pattern.key] = {place, index};
+  for (const Pattern& pattern : patterns) {
+    Report& report = by_pattern_[pattern.key];
+    report = {place, index, report.count + 1};
+  }
 
   if (place < verdict_.mismatches.size()) {
     Mismatch& first = verdict_.mismatches[place];

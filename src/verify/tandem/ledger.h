@@ -18,6 +18,7 @@ class Ledger {
   struct Report {
     size_t place;  // in the verdict
     uint64_t last_index;
+    uint64_t count;  // of mismatches that have had this pattern
   };
 
   const Rules& rules_;

@@ -66,7 +66,8 @@ std::string steps_of(const Mismatch& mismatch, const model::Design& design) {
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   };
   for (const PastStep& step : mismatch.before) {
-    const std::string result = step.trapped ? "[trap]"
+    const std::string result = step.kind == Effects::Kind::interrupt ? "[interrupt]"
+                               : step.trapped()                      ? "[exception]"
                                : step.written == PastStep::nothing
                                    ? ""
                                    : fmt::format("{} = {:#x}", name_of(step.written), step.value);
@@ -75,7 +76,8 @@ std::string steps_of(const Mismatch& mismatch, const model::Design& design) {
   }
   const uint64_t pc = mismatch.place.pc.value_or(0);
   add('>', mismatch.place.index, pc,
-      mismatch.instruction ? assembly_of(mismatch.instruction->bits, pc, design) : "", "");
+      mismatch.instruction ? assembly_of(mismatch.instruction->bits, pc, design) : "",
+      mismatch.trap ? fmt::format("[{}]", trap_name(*mismatch.trap)) : "");
   return text;
 }
 

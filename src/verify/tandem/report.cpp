@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
@@ -80,6 +81,8 @@ std::string summary_of(const Verdict& verdict, const Rules& rules) {
   add(tally.inferred_halts, "Inferred:", "halt", "into debug mode");
   for (size_t why = 1; why < reasons.size(); ++why)
     add(tally.adopted.at(why), "Adopted:", "value", reasons.at(why).words);
+  if (verdict.misses_exit && tally.steps > 0)
+    text += "  Ends:       before the program has written tohost\n";
   for (const auto& [name, count] : verdict.waived) {
     text += fmt::format("  Waived:     {}, as {}\n", counted(count, "step"), printable(name));
   }
@@ -116,6 +119,20 @@ std::string to_text(const Verdict& verdict, const Rules& rules, const model::Des
                     const std::string& name) {
   std::string text;
   for (const Mismatch& mismatch : verdict.mismatches) text += to_text(mismatch, design, name);
+  constexpr uint64_t early = 10;
+  if (verdict.wrong_steps > early &&
+      verdict.mismatches.front().place.index < rules.first_index + early) {
+    text +=
+        "note: it goes wrong from the start; are the program, the core and its XLEN those of the "
+        "run?\n";
+  }
+  const auto names_setting = [](const Mismatch& mismatch) { return !mismatch.setting.empty(); };
+  if (design.core.name.empty() &&
+      std::any_of(verdict.mismatches.begin(), verdict.mismatches.end(), names_setting)) {
+    text +=
+        "note: no core was given; --core takes a file, or one of the names in 'hartline verify "
+        "--help'\n";
+  }
   return text + summary_of(verdict, rules);
 }
 
@@ -126,6 +143,7 @@ std::string to_json(const Verdict& verdict, const Rules& rules) {
               {"mismatch_count", verdict.wrong_steps},
               {"mismatches", Json::array()},
               {"stopped_early", verdict.stopped_early},
+              {"ends_before_exit", verdict.misses_exit},
               {"not_compared", Json::array()},
               {"unmodelled_steps", tally.unmodelled},
               {"unchecked_turns", tally.unsteered},

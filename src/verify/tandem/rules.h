@@ -19,6 +19,7 @@ struct Rules {
   bool has_every_csr = false;  ///< Else a CSR counts as traced only once the trace has shown it.
   bool lacks_harts = false;    ///< Some harts that share the memory are not in the trace.
   std::optional<uint32_t> hart = {};  ///< The only one whose steps are counted and reported.
+  uint64_t first_index = 0;           ///< Of the first step.
   uint64_t max_errors = 0;            ///< 0 for no limit.
   bool without_shortcuts = false;     ///< Each step takes the plain way, which is slow.
 

@@ -47,7 +47,7 @@ void SharedMemory::await_store(const Transfer& load, Mismatch mismatch) {
 }
 
 void SharedMemory::give_up_waiting(uint64_t index) {
-  while (!claims_.empty() && index - claims_.front().mismatch.place.index > steps_waited) {
+  while (!claims_.empty() && index > claims_.front().mismatch.place.index + steps_waited) {
     Mismatch mismatch = std::move(claims_.front().mismatch);
     claims_.pop_front();
     ledger_.add(std::move(mismatch));

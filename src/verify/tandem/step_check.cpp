@@ -213,6 +213,21 @@ bool StepCheck::shows_write(Location home) const {
   });
 }
 
+/// Tracers add CSRs that a step is related to, or has not changed. What one of those holds is
+/// checked, but any other step cannot be the first to give it a value.
+bool StepCheck::may_show_csr(const Effects& effects, Location csr, const Bits& seen) const {
+  const isa::Instruction* instruction = effects.instruction;
+  const bool is_related = follows_trap || effects.kind != Effects::Kind::retired ||
+                          is_in_group(instruction, isa::Group::csr) ||
+                          is_in_group(instruction, isa::Group::system) ||
+                          instruction->flow == isa::Flow::trap_return;
+  const unsigned number = csr - location::csr0;
+  const bool is_status =
+      number <= isa::csr::fcsr || number == isa::csr::mstatus || number == isa::csr::sstatus;
+  return is_related || is_status ||
+         (seen.known & ~journal_.read(csr).known & ~design_.csrs[number].changing) == 0;
+}
+
 void StepCheck::check_writes(const Effects& effects) {
   const Unknown why = effects.unknown != Unknown::none ? effects.unknown : Unknown::open;
   for (const trace::Register& write : step_.writes) {
@@ -221,7 +236,8 @@ void StepCheck::check_writes(const Effects& effects) {
     const Bits seen = shown(*location, write.value);
     // A format of changes may show a register for the first time at any step.
     const bool is_restated = rules_.trace.changed_only && journal_.read(*location).admits(seen);
-    if (is_csr(*location) || is_restated || is_written(Cell::of(*location), effects)) {
+    if ((is_csr(*location) && may_show_csr(effects, *location, seen)) || is_restated ||
+        is_written(Cell::of(*location), effects)) {
       settle(*location, write, Kind::write, true, why);
       continue;
     }

@@ -46,6 +46,9 @@ class StepCheck {
   /// The same, for what no instruction did.
   void adopt_changes();
 
+  bool follows_trap =
+      false;  ///< Or starts the trace. Such a step may show writes that came before it.
+
   std::vector<Finding> findings;
   Adoptions adopted{};
   bool forgets_memory = false;     ///< It may have stored anywhere.
@@ -67,6 +70,7 @@ class StepCheck {
   void check_writes(const Effects& effects);
   void check_missing_write(const Effects& effects, const model::Change& change);
   void check_next_pc(const Effects& effects);
+  [[nodiscard]] bool may_show_csr(const Effects& effects, Location csr, const Bits& seen) const;
   [[nodiscard]] bool shows_write(Location home) const;
 
   // In step_check_memory.cpp

@@ -48,8 +48,10 @@ struct PastStep {
   uint64_t value = 0;          ///< Of the write.
   uint32_t bits = 0;           ///< 0 if it had no instruction.
   Location written = nothing;  ///< Its last write to a register, if that is known.
-  bool trapped = false;
+  Effects::Kind kind = Effects::Kind::retired;
   bool quiet = false;  ///< It touched no register and no memory.
+
+  [[nodiscard]] bool trapped() const { return kind >= Effects::Kind::exception; }
 };
 
 struct Operand {
@@ -71,6 +73,7 @@ struct StepPlace {
 struct Mismatch {
   StepPlace place;
   std::optional<isa::Instruction> instruction;
+  std::optional<trace::Trap> trap;
   const program::AddressSpace* space = nullptr;
   std::vector<Finding> findings;
   std::vector<Operand> operands;
@@ -102,7 +105,9 @@ struct Verdict {
   uint64_t wrong_steps = 0;
   std::map<std::string, uint64_t> waived;  ///< Steps, by the waiver's name.
   bool stopped_early = false;
-  bool damaged = false;  ///< The trace has a fault of its own.
+  bool misses_program = false;  ///< There is an ELF file, and no step lay in it.
+  bool misses_exit = false;     ///< The program has a `tohost`, and no step stored there.
+  bool damaged = false;         ///< The trace has a fault of its own.
 
   [[nodiscard]] bool checked_nothing() const { return tally.steps == tally.unmodelled; }
   [[nodiscard]] bool passes() const { return wrong_steps == 0 && !damaged && !checked_nothing(); }

@@ -24,7 +24,7 @@ Verifier::Verifier(const Rules& rules, model::System& system)
     turn_to(step.scope.hart);
   if (is_starting_) [[unlikely]]
     watch_start(step);
-  const uint64_t index = tally_->steps++;
+  const uint64_t index = rules_.first_index + tally_->steps++;
   // The model has no hypervisor, and can do nothing with an instruction that is nowhere.
   if (step.scope.privilege > isa::Privilege::debug || (!step.pc && !step.trap)) [[unlikely]] {
     ++tally_->unmodelled;
@@ -99,7 +99,7 @@ Verifier::Verifier(const Rules& rules, model::System& system)
 
 [[gnu::noinline]] void Verifier::share_stores(const Effects& effects) {
   const bool is_ordered = system_.design.core.ordered_memory && !rules_.lacks_harts;
-  if (!is_ordered) memory_.note_stores(hart_, tally_->steps, effects);
+  if (!is_ordered) memory_.note_stores(hart_, rules_.first_index + tally_->steps, effects);
   for (const Transfer& transfer : effects.transfers) {
     if (!transfer.stores || transfer.target != Transfer::Target::ram) continue;
     // With no loaded values to go by, the order of stores cannot be told.
@@ -118,6 +118,8 @@ Verifier::Verifier(const Rules& rules, model::System& system)
 
 void Verifier::finish() {
   for (const auto& [hart, follower] : followers_) follower->finish();
+  verdict_.misses_program = system_.entry && started_.empty() && verdict_.tally.steps > 0;
+  verdict_.misses_exit = system_.tohost && !system_.memory.has_mail;
   memory_.give_up_waiting();
 }
 

@@ -28,7 +28,7 @@ class VerifyCorpus : public CorpusTest {
         run_hartline(Words{"verify", "--max-errors", "0", "--core", core} + with_program(trace));
     std::vector<std::string> instructions;
     for (const std::string_view line : lines_of(result.out)) {
-      if (line.starts_with("  >")) instructions.emplace_back(line.substr(25));
+      if (line.starts_with("  >")) instructions.emplace_back(trim(line.substr(25, 28)));
     }
     return instructions;
   }
@@ -59,6 +59,7 @@ TEST_F(VerifyCorpus, PicoRv32PassesInEachFormat) {
     expect_pass(with_program("picorv32/" + trace) + Words{"--core", "picorv32"});
   }
   expect_pass({corpus_file("picorv32/mix.rvfi.csv.zst")});
+  expect_pass(with_program("picorv32/irq.trace.zst"));
 }
 
 TEST_F(VerifyCorpus, Cv32e40xPassesInEachFormat) {

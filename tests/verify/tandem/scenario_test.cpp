@@ -95,6 +95,29 @@ TEST(Verify, AStepThatIsMissingOrDoubledIsOneReport) {
             "2 pc");
 }
 
+TEST(Verify, AnInstructionCannotBeTheFirstToWriteACsrThatItDoesNotName) {
+  const Assembled program("li a0, 1; li a1, 2", "rv32i");
+  const std::string log =
+      "core   0: 3 0x80000000 (0x00100513) x10 0x00000001\n"
+      "core   0: 3 0x80000004 (0x00200593) x11 0x00000002 c832_mscratch 0x00000007\n";
+  EXPECT_EQ(gist_of(verdict_of({"-", "--elf", program.elf()}, log)), "1 mscratch");
+}
+
+TEST(Verify, ATraceOfAnotherProgramOrXlenIsNamedAsSuch) {
+  const Assembled program("nop", "rv32i");
+  const std::string trace = "VERSION 0 1\nPARAMS 1 XLEN 32\nRET 100 00000013\n";
+  EXPECT_THAT(run_hartline({"verify", "-", "--elf", program.elf()}, trace).err,
+              HasSubstr("no step lies in the program"));
+  EXPECT_THAT(run_hartline({"verify", "-", "--hart", "3"}, trace).err,
+              HasSubstr("no step is of hart 3"));
+  EXPECT_THAT(run_hartline({"verify", "-", "--isa", "rv64gc"}, trace).err,
+              HasSubstr("looks like RV32"));
+  EXPECT_EQ(
+      run_hartline({"verify", "-", "--isa", "rv64gc"}, "rvfi_pc_rdata,rvfi_insn,rvfi_ixl\n0,13,1\n")
+          .status,
+      2);
+}
+
 TEST(Verify, AnXIsWrongOnlyWhereTheValueIsKnown) {
   const Scenario scenario("a: mv a0, a1; b: li a2, 3");
   EXPECT_EQ(scenario.gist({"RET @a X 10 xxxxxxxx", "RET @b X 12 0000000x"}), "1 x12");
