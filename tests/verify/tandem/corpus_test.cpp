@@ -74,6 +74,22 @@ TEST_F(VerifyCorpus, Cv32e40xPassesInEachFormat) {
               Words{"--core", "cv32e40x", "--steps", "260:"});
 }
 
+TEST_F(VerifyCorpus, AMemoryMapDecidesWhichAccessesFault) {
+  const TemporaryFolder folder;
+  const auto gist = [&](std::string_view io_attributes) {
+    const std::string core = fmt::format(R"(base = "cv32e40x"
+      memory = [{{ address = 0, size = 0x1_0000_0000, kind = "device" {} }}, {{ address = 0, size = 0x1_0000 }},
+                {{ address = 0x2000_0000, size = 0x1000, kind = "error" }}, {{ address = 0xf000_0000, size = 0x4000 }}])",
+                                         io_attributes);
+    return gist_of(verdict_of(with_program("cv32e40x/corner.rvfi.csv") +
+                              Words{"--core", folder.write("chip.toml", core)}));
+  };
+  EXPECT_EQ(gist(", execute = false, misaligned = false"), "pass");
+  // With RAM there, the misaligned accesses at 0x10000041 should not have faulted.
+  EXPECT_NE(gist(", execute = false, misaligned = false }, { address = 0x1000_0040, size = 8"),
+            "pass");
+}
+
 TEST_F(VerifyCorpus, TheTrapsThatALogDoesNotMarkAreAllInferred) {
   const nlohmann::json verdict =
       verdict_of(with_program("cv32e40x/traps.log.zst") + Words{"--core", "cv32e40x"});
