@@ -33,6 +33,9 @@ std::string printable(std::string_view text);
 /// "1,234,567".
 std::string with_commas(uint64_t number);
 
+/// "1 step", "1,234 steps".
+std::string counted(uint64_t count, std::string_view noun);
+
 /// The candidate that `word` is most likely a slip for, if any is close.
 std::optional<std::string_view> nearest(std::string_view word,
                                         std::span<const std::string_view> candidates);

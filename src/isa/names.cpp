@@ -193,7 +193,10 @@ std::string csr_name(unsigned number) {
 std::optional<uint16_t> csr_number(std::string_view name) {
   static const auto numbers = [] {
     std::map<std::string, uint16_t, std::less<>> all;
-    for (uint16_t number = 0; number < csr::count; ++number) all.emplace(csr_name(number), number);
+    for (uint16_t number = 0; number < csr::count; ++number) {
+      if (std::string each = csr_name(number); !each.starts_with("0x"))
+        all.emplace(std::move(each), number);
+    }
     return all;
   }();
   if (const auto found = numbers.find(name); found != numbers.end()) return found->second;

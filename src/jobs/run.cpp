@@ -124,8 +124,7 @@ class RunReader final : public jobs::Reader {
 };
 
 void report_ending(const model::Ending& ending, bool has_exit, jobs::Reporter& reporter) {
-  const std::string when =
-      fmt::format("after {} step{}", with_commas(ending.steps), ending.steps == 1 ? "" : "s");
+  const std::string when = "after " + counted(ending.steps, "step");
   const std::string where = fmt::format("at {:#x}, {}", ending.pc, when);
   switch (ending.kind) {
     case model::Ending::Kind::exit:

@@ -203,10 +203,7 @@ bool may_access_csr(State& state, unsigned number, bool writes) {
     absent = rule.presence == CsrRule::Presence::absent;
   if (state.raises(absent, false, "optional-csrs")) return false;
 
-  if (number >= fflags && number <= fcsr && !state.design.has_zfinx) {
-    const Bits unit = state.csr(mstatus) & isa::mstatus::fs;
-    return unit.ones() != 0 || (!unit.is_known() && !state.may_raise());
-  }
+  if (number >= fflags && number <= fcsr && !state.design.has_zfinx) return state.may_use_floats();
   if (number == satp) {
     return state.privilege() == machine_level ||
            state.passes(location::csr(mstatus), isa::mstatus::tvm, false);

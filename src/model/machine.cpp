@@ -123,11 +123,7 @@ void Machine::await_upper_half(Seat& seat) {
 void Machine::tell(Seat& seat, const Effects& effects) {
   if (sink_ == nullptr) return;
   const trace::Event& event = seat.narrator.tell(effects);
-  if (const trace::Scope& scope = std::get<trace::Step>(event).scope; scope != seat.scope) {
-    sink_->take(
-        trace::Status{scope, seat.scope.privilege ? std::optional(seat.scope) : std::nullopt});
-    seat.scope = scope;
-  }
+  seat.scopes.enter(std::get<trace::Step>(event).scope, *sink_);
   if (effects.kind != Effects::Kind::halt) sink_->take(event);
 }
 

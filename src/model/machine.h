@@ -5,6 +5,7 @@
 #include "model/narrator.h"
 #include "trace/event_store.h"
 #include "trace/sink.h"
+#include "trace/text_trace.h"
 
 namespace hartline::model {
 
@@ -42,7 +43,7 @@ class Machine {
     Hart& hart;
     uint32_t id;
     Narrator narrator;
-    trace::Scope scope = {};
+    trace::ScopeAnnouncer scopes = {};
     unsigned traps_in_place = 0;  // in a row
   };
 

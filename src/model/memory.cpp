@@ -15,9 +15,7 @@ constexpr cores::Region no_region{.kind = Kind::error};
 }  // namespace
 
 Memory::Memory(const Design& design)
-    : tracks_unknowns_(design.tracks_unknowns),
-      has_map_(!design.core.memory.empty()),
-      regions_(design.core.memory) {}
+    : tracks_unknowns_(design.tracks_unknowns), regions_(design.core.memory) {}
 
 void Memory::load(const program::Image& image, bool constants_only) {
   const std::vector<program::AddressRange> constants =
@@ -58,7 +56,7 @@ void Memory::copy_in(uint64_t address, std::span<const uint8_t> bytes, bool cons
 }
 
 void Memory::assume_ram(uint64_t address) {
-  if (!has_map_) ram_blocks_.insert(address >> block_bits);
+  if (!has_map()) ram_blocks_.insert(address >> block_bits);
 }
 
 const cores::Region& Memory::region_at(uint64_t address) const {
@@ -66,7 +64,7 @@ const cores::Region& Memory::region_at(uint64_t address) const {
       std::find_if(regions_.rbegin(), regions_.rend(),
                    [&](const cores::Region& each) { return each.range.holds(address); });
   if (found != regions_.rend()) return *found;
-  if (has_map_) return no_region;
+  if (has_map()) return no_region;
   return !tracks_unknowns_ || ram_blocks_.contains(address >> block_bits) ? assumed_ram
                                                                           : assumed_device;
 }

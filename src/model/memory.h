@@ -33,12 +33,9 @@ class Memory {
   /// Puts an image where a loader would. With `constants_only`, leaves out what it may write.
   void load(const program::Image& image, bool constants_only = false);
 
-  /// Adds a region over those of the core.
-  void add_region(const cores::Region& region) { regions_.push_back(region); }
-
   /// Whether the core's description has a map. Without one, RAM is each MiB that holds some of the
   /// program or its stack, the rest is devices, and any access may fault.
-  [[nodiscard]] bool has_map() const { return has_map_; }
+  [[nodiscard]] bool has_map() const { return !regions_.empty(); }
   void assume_ram(uint64_t address);
 
   [[nodiscard]] const cores::Region& region_at(uint64_t address) const;
@@ -89,7 +86,6 @@ class Memory {
   void copy_in(uint64_t address, std::span<const uint8_t> bytes, bool constant);
 
   bool tracks_unknowns_;
-  bool has_map_;
   std::vector<cores::Region> regions_;
   std::vector<program::AddressRange> mailboxes_;
   std::unordered_set<uint64_t> ram_blocks_;

@@ -86,6 +86,13 @@ class State {
   /// an exception is chosen.
   [[gnu::noinline]] bool passes(Location location, uint64_t mask, bool wanted = true);
 
+  /// Whether `mstatus.FS` is other than Off. If that is not known, it is, unless an exception is
+  /// chosen.
+  bool may_use_floats() {
+    const Bits unit = csr(isa::csr::mstatus) & isa::mstatus::fs;
+    return unit.ones() != 0 || (!unit.is_known() && !may_raise());
+  }
+
   const Design& design;
   const Inputs* inputs = nullptr;  ///< Null while steps are not recorded.
   Effects effects;

@@ -7,7 +7,7 @@
 
 namespace hartline::trace {
 
-std::string field_names(uint32_t fields) {
+std::vector<std::string_view> field_list(uint32_t fields) {
   constexpr auto names = std::to_array<std::string_view>({"instruction bits",
                                                           "privilege",
                                                           "debug mode",
@@ -35,7 +35,11 @@ std::string field_names(uint32_t fields) {
   for (unsigned index = 0; index < names.size(); ++index) {
     if (bit(fields, index)) present.push_back(names.at(index));
   }
-  return join(present, ", ");
+  return present;
+}
+
+std::string field_names(uint32_t fields) {
+  return join(field_list(fields), ", ");
 }
 
 }  // namespace hartline::trace

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace hartline::trace {
 
@@ -49,6 +50,8 @@ struct Description {
   std::optional<unsigned> harts = {};
   std::optional<unsigned> slots = {};  ///< The most retirements of a hart in a cycle.
 };
+
+std::vector<std::string_view> field_list(uint32_t fields);
 
 /// "privilege, CSR writes".
 std::string field_names(uint32_t fields);

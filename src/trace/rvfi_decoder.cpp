@@ -4,18 +4,11 @@
 
 #include <array>
 
+#include "isa/csr.h"
 #include "trace/rvfi_memory.h"
 
 namespace hartline::trace {
 namespace {
-
-namespace csr_number {
-constexpr uint16_t scause = 0x142;
-constexpr uint16_t stval = 0x143;
-constexpr uint16_t mstatus = 0x300;
-constexpr uint16_t mcause = 0x342;
-constexpr uint16_t mtval = 0x343;
-}  // namespace csr_number
 
 std::optional<uint64_t> if_whole(const Signal& port, const Value& value) {
   return port.present && is_whole(value) ? std::optional(value.bits) : std::nullopt;
@@ -272,13 +265,13 @@ void RvfiDecoder::read_register_file(const Signal& mask, const Signal& data,
     // A stepped instruction runs, and debug mode follows it. An ebreak or a trigger stops it.
     if (field(trap, 11, 9) != single_step) step.trap = {.cause = breakpoint};
   } else {
-    const std::optional<uint64_t> mcause = csr_among(writes_, csr_number::mcause);
-    step.trap = {.cause = mcause ? mcause : csr_among(writes_, csr_number::scause)};
+    const std::optional<uint64_t> mcause = csr_among(writes_, isa::csr::mcause);
+    step.trap = {.cause = mcause ? mcause : csr_among(writes_, isa::csr::scause)};
     if (step.trap->cause && left_no_instruction(*step.trap->cause)) step.instruction.reset();
   }
   if (step.trap) {
-    const std::optional<uint64_t> mtval = csr_among(writes_, csr_number::mtval);
-    step.trap->tval = mtval ? mtval : csr_among(writes_, csr_number::stval);
+    const std::optional<uint64_t> mtval = csr_among(writes_, isa::csr::mtval);
+    step.trap->tval = mtval ? mtval : csr_among(writes_, isa::csr::stval);
   }
   if ((trap & rvfi_bits::debug) != 0 || trap >> 9 != 0) {
     attributes_.push_back({"rvfi_trap", Value::of(trap)});
@@ -311,11 +304,11 @@ void RvfiDecoder::read_attributes() {
   if (structured) {
     step.trap->cause = intr >> rvfi_bits::cause_shift;
   } else if (const std::optional<uint64_t> cause =
-                 csr_among(reads_, in_machine_mode ? csr_number::mcause : csr_number::scause);
+                 csr_among(reads_, in_machine_mode ? isa::csr::mcause : isa::csr::scause);
              cause && bit(*cause, xlen_ - 1)) {
     step.trap->cause = *cause & low_mask(xlen_ - 1);
   }
-  if (const std::optional<uint64_t> status = csr_among(reads_, csr_number::mstatus);
+  if (const std::optional<uint64_t> status = csr_among(reads_, isa::csr::mstatus);
       status && handler.scope.privilege == isa::Privilege::machine && !step.scope.privilege) {
     step.scope.privilege = static_cast<isa::Privilege>(*status >> 11 & 3);  // MPP
   }

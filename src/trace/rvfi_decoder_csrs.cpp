@@ -1,13 +1,12 @@
 // The part of RvfiDecoder that reads the `rvfi_csr_` ports.
+#include "isa/csr.h"
 #include "trace/rvfi_decoder.h"
 #include "trace/rvfi_memory.h"
 
 namespace hartline::trace {
 
 inline void RvfiDecoder::add_csr(const CsrPort& port) {
-  constexpr uint16_t mstatus = 0x300;
   constexpr uint16_t mnxti = 0x345;
-  constexpr uint16_t upper_half = 0x80;
   const RvfiPorts::Csr& csr = *port.signals;
   const size_t offset = (size_t{port.element} * nret_ + channel_) * port.width;
   const auto masked = [&](const Signal& data, uint64_t mask) {
@@ -20,7 +19,7 @@ inline void RvfiDecoder::add_csr(const CsrPort& port) {
       add_register(list, RegisterFile::csr, number, {value.bits & all, value.known | ~all});
     }
     if (port.width > xlen_ && mask >> 32 != 0) {
-      add_register(list, RegisterFile::csr, number + upper_half,
+      add_register(list, RegisterFile::csr, number + isa::csr::upper_half,
                    {value.bits >> 32, value.known >> 32 | ~all});
     }
   };
@@ -39,7 +38,7 @@ inline void RvfiDecoder::add_csr(const CsrPort& port) {
     add(writes_, port.number, wmask,
         {written.bits | (read.bits & ~wmask), written.known | (read.known & ~wmask)});
   } else if (ports_.csr("mstatus") == nullptr) {
-    add(writes_, mstatus, wmask, written);  // a write of mnxti is one of mstatus
+    add(writes_, isa::csr::mstatus, wmask, written);  // a write of mnxti is one of mstatus
   }
 }
 

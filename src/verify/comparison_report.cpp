@@ -131,8 +131,8 @@ std::string to_text(const Comparison& comparison, const ComparisonRules& rules,
     for (size_t excuse = 0; excuse < excuse_count; ++excuse) {
       const uint64_t count = comparison.excused.at(side).at(excuse);
       if (count == 0) continue;
-      text += fmt::format("Passed over in {}: {} step{} {}.\n", name, with_commas(count),
-                          count == 1 ? "" : "s", excuse_names.at(excuse).second);
+      text += fmt::format("Passed over in {}: {} {}.\n", name, counted(count, "step"),
+                          excuse_names.at(excuse).second);
     }
   }
   return text;
@@ -144,14 +144,11 @@ std::string to_json(const Comparison& comparison, const ComparisonRules& rules) 
               {"steps", comparison.steps},
               {"mismatch_count", comparison.mismatches.size()},
               {"mismatches", Json::array()},
-              {"not_compared", Json::array()}};
+              {"not_compared", trace::field_list(only_in(rules.expected, rules.seen) |
+                                                 only_in(rules.seen, rules.expected))}};
   for (const Mismatch& mismatch : comparison.mismatches) {
     for (const Difference& each : mismatch.differences)
       object["mismatches"].push_back(json_of(mismatch, each));
-  }
-  for (uint32_t rest = only_in(rules.expected, rules.seen) | only_in(rules.seen, rules.expected);
-       rest != 0; rest &= rest - 1) {
-    object["not_compared"].push_back(trace::field_names(rest & (0 - rest)));
   }
   for (const size_t side : {0U, 1U}) {
     Json& counts = object["passed_over"][side == 0 ? "expected" : "seen"];

@@ -63,6 +63,12 @@ TEST(Numbers, AreShownInThousands) {
   EXPECT_EQ(with_commas(UINT64_MAX), "18,446,744,073,709,551,615");
 }
 
+TEST(Numbers, MakeTheirNounPluralUnlessTheyAreOne) {
+  EXPECT_EQ(counted(0, "step"), "0 steps");
+  EXPECT_EQ(counted(1, "step"), "1 step");
+  EXPECT_EQ(counted(1001, "step"), "1,001 steps");
+}
+
 TEST(Flags, HaveFourSpellingsInEitherCase) {
   for (const std::string_view text : {"True", "YES", "on", "1"}) EXPECT_EQ(parse_bool(text), true);
   for (const std::string_view text : {"False", "no", "OFF", "0"})

@@ -62,27 +62,8 @@ memory = [
 )")) {}
 
 std::string BareProgram::printed_by_qemu() const {
-  return output_of({"timeout",
-                    "-s",
-                    "KILL",
-                    "60",
-                    fmt::format("qemu-system-riscv{}", xlen_),
-                    "-M",
-                    "virt",
-                    "-cpu",
-                    fmt::format("rv{},h=false,zba=true,zbb=true,zbc=true,zbs=true", xlen_),
-                    "-bios",
-                    "none",
-                    "-display",
-                    "none",
-                    "-serial",
-                    "stdio",
-                    "-monitor",
-                    "none",
-                    "-nic",
-                    "none",
-                    "-kernel",
-                    elf()});
+  const std::string cpu = fmt::format("rv{},h=false,zba=true,zbb=true,zbc=true,zbs=true", xlen_);
+  return output_of(qemu_command(xlen_, elf(), 60) + Words{"-cpu", cpu, "-serial", "stdio"});
 }
 
 Words BareProgram::core_options() const {

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "isa/disassembler.h"
 #include "model/bare_program.h"
+#include "support/seeds.h"
 
 namespace hartline::model {
 namespace {
@@ -157,10 +158,8 @@ class SequenceMaker {
 class RandomSequences : public testing::TestWithParam<unsigned> {};
 
 TEST_P(RandomSequences, GiveWhatQemuGivesWithOrWithoutATrace) {
-  const char* asked = std::getenv("HARTLINE_SEEDS");
-  const std::vector<std::string_view> seeds = split(asked != nullptr ? asked : "0,1", ',');
-  const uint64_t first = parse_number(seeds.at(0)).value_or(0);
-  for (uint64_t seed = first; seed < first + parse_number(seeds.at(1)).value_or(0); ++seed) {
+  const test::Seeds seeds = test::seeds_or(0, 1);
+  for (uint64_t seed = seeds.first; seed < seeds.end; ++seed) {
     SequenceMaker maker(GetParam(), seed);
     const test::BareProgram program(GetParam(), maker.make(12));
     const std::string expected = program.printed_by_qemu();

@@ -80,6 +80,12 @@ std::string output_of(const Words& command, const std::string& input) {
   return result.out;
 }
 
+Words qemu_command(unsigned xlen, const std::string& image, unsigned seconds) {
+  return Words{"timeout", "-s", "KILL", std::to_string(seconds)} +
+         Words{"qemu-system-riscv" + std::to_string(xlen), "-M", "virt", "-kernel", image} +
+         Words{"-bios", "none", "-display", "none", "-monitor", "none", "-nic", "none"};
+}
+
 Words operator+(Words first, const Words& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;

@@ -22,6 +22,9 @@ Result run_hartline(const Words& arguments, const std::string& input = {});
 /// The standard output of a command that must succeed.
 std::string output_of(const Words& command, const std::string& input = {});
 
+/// A command that runs an image on QEMU's bare `virt` board, and is killed after `seconds`.
+Words qemu_command(unsigned xlen, const std::string& image, unsigned seconds);
+
 Words operator+(Words first, const Words& second);
 
 }  // namespace hartline::test

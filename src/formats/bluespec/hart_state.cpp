@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "base/bits.h"
+#include "isa/csr.h"
 
 namespace hartline::bluespec {
 namespace {
 
+using isa::csr::dcsr, isa::csr::dpc, isa::csr::fcsr, isa::csr::fflags, isa::csr::frm;
 using trace::Value;
-
-constexpr unsigned fflags = 0x001, frm = 0x002, fcsr = 0x003, dcsr = 0x7b0, dpc = 0x7b1;
 
 Value bits_of(const Value& value, unsigned low, unsigned width) {
   const uint64_t mask = low_mask(width);

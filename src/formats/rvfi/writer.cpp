@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/text_buffer.h"
 #include "hartline/error.h"
+#include "isa/csr.h"
 #include "trace/description.h"
 #include "trace/instruction_finder.h"
 #include "trace/rvfi_digits.h"
@@ -152,9 +153,8 @@ class RowsWriter final : public trace::Sink {
       return given->bits;
     if (!step.trap) return 0;
     if (step.trap->tval.value_or(0) != 0) {
-      constexpr uint16_t mtval = 0x343;
-      constexpr uint16_t stval = 0x143;
-      if (last_csr(step.writes, mtval) == nullptr && last_csr(step.writes, stval) == nullptr) {
+      if (last_csr(step.writes, isa::csr::mtval) == nullptr &&
+          last_csr(step.writes, isa::csr::stval) == nullptr) {
         lost_tval_("rvfi has a tval only as a write of mtval or stval, which the trace lacks");
       }
     }

@@ -4,12 +4,13 @@
 #include <numeric>
 
 #include "base/bits.h"
+#include "isa/csr.h"
 
 namespace hartline::rvvi {
 namespace {
 
-constexpr unsigned sepc = 0x141, scause = 0x142, stval = 0x143;
-constexpr unsigned mstatus = 0x300, mepc = 0x341, mcause = 0x342, mtval = 0x343;
+using isa::csr::mcause, isa::csr::mepc, isa::csr::mstatus, isa::csr::mtval;
+using isa::csr::scause, isa::csr::sepc, isa::csr::stval;
 
 std::optional<uint64_t> if_known(const trace::Value& value) {
   return value.known == UINT64_MAX ? std::optional(value.bits) : std::nullopt;

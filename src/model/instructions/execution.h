@@ -17,7 +17,6 @@ template <class WordType, bool tracked = true>
 class Execution {
  public:
   using Word = WordType;
-  using Signed = std::make_signed_t<Word>;
   static constexpr unsigned xlen = 8 * sizeof(Word);
 
   Execution(Hart& running, const Decoded& decoded)

@@ -32,8 +32,7 @@ class FloatExecution : public FloatUnit<Float> {
   static constexpr unsigned width = 8 * sizeof(Float);
 
   explicit FloatExecution(Execution<uint64_t>& execution) : e_(execution), state_(execution.state) {
-    const Bits unit = state_.csr(isa::csr::mstatus) & isa::mstatus::fs;
-    e_.require(unit.ones() != 0 || (!unit.is_known() && !state_.may_raise()));
+    e_.require(state_.may_use_floats());
     if (const std::string_view syntax = e_.instruction.base->syntax;
         syntax.ends_with('m') || syntax.ends_with('e')) {
       take_rounding_mode();

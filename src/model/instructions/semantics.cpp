@@ -1,6 +1,7 @@
 #include "model/instructions/semantics.h"
 
 #include "model/instructions/execution.h"
+#include "trace/pico_rules.h"
 
 namespace hartline::model {
 
@@ -20,11 +21,10 @@ void Semantics::define(std::string_view name, const Handlers& handlers) {
 }
 
 Handlers Semantics::handlers_of(const isa::Instruction& instruction) const {
-  constexpr uint32_t custom_0 = 0x0b;
   if (instruction.base != nullptr) {
     return by_opcode_[static_cast<size_t>(instruction.base - isa::opcodes().data())];
   }
-  if (has_irq_instructions_ && field(instruction.bits, 6, 0) == custom_0) {
+  if (has_irq_instructions_ && field(instruction.bits, 6, 0) == trace::pico_custom_opcode) {
     return {run_irq_instruction, run_irq_instruction};
   }
   return {run_lacking, run_lacking};

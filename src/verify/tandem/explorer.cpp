@@ -1,6 +1,7 @@
 #include "verify/tandem/explorer.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "verify/tandem/values.h"
 
@@ -223,7 +224,6 @@ class Explorer {
     if (search_.pc != Search::Pc::model && step_.pc) journal_.write(location::pc, pc_);
     pins_ = cells_in_doubt();
     with_each_value(pins_, [&] {
-      const Journal::Mark pinned = journal_.mark();
       StepCheck check(context_, step_, search_.yields);
       check.follows_trap = search_.after_trap || unshown_.count() > 0;
       check.check_state();
@@ -236,7 +236,6 @@ class Explorer {
       } else {
         try_inputs(own_inputs());
       }
-      journal_.roll_back(pinned);
     });
     journal_.roll_back(mark);
   }

@@ -2,8 +2,6 @@
 // model's questions, each value of a cell in doubt, and each trap that the format would not show.
 #pragma once
 
-#include <functional>
-
 #include "verify/tandem/alternatives.h"
 #include "verify/tandem/step_check.h"
 

@@ -89,7 +89,7 @@ std::vector<Trial> Follower::search_from_each_version(const trace::Step& step) {
   };
   if (!fork_ || std::none_of(fork_->sequels.begin(), fork_->sequels.end(), traps_to_here))
     return trials;
-  const Fork fork = *fork_;
+  const Fork& fork = *fork_;
   for (size_t row = 0; row < fork.sequels.size(); ++row) {
     const Sequel& sequel = fork.sequels[row];
     if (sequel.is_unmodelled) continue;

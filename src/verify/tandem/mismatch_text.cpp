@@ -135,8 +135,7 @@ std::string advice_for(const std::string& setting) {
 std::string repeats_of(const Mismatch& mismatch) {
   constexpr size_t most_shown = 8;
   const uint64_t more = mismatch.count - 1;
-  std::string text =
-      fmt::format("  note: the same at {} more step{}:", with_commas(more), more == 1 ? "" : "s");
+  std::string text = fmt::format("  note: the same at {}:", counted(more, "more step"));
   for (size_t each = 0; each < std::min(most_shown, mismatch.repeats.size()); ++each) {
     text += fmt::format("{} {}", each == 0 ? "" : ",", mismatch.repeats[each].index);
   }

@@ -65,7 +65,7 @@ class QuickCheck {
       if (change.assumed || (change.location >= location::pc && !is_csr(change.location)))
         return false;
       if (!change.after.is_known() && (exact || is_shown) && !is_csr(change.location)) return false;
-      const trace::Register* write = find(step.writes, change.location);
+      const trace::Register* write = find_register(step.writes, change.location);
       if (write == nullptr) {
         if (is_shown && (!is_csr(change.location) || change.after != change.before)) return false;
         continue;
@@ -112,21 +112,10 @@ class QuickCheck {
   static bool shows_operands(const trace::Step& step, const Effects& effects) {
     for (const model::Use& use : effects.reads) {
       if (is_x(use.location) && use.location != location::x0 &&
-          find(step.reads, use.location) == nullptr)
+          find_register(step.reads, use.location) == nullptr)
         return false;
     }
     return true;
-  }
-
-  static const trace::Register* find(std::span<const trace::Register> list, Location location) {
-    const auto file = is_x(location)     ? trace::RegisterFile::x
-                      : is_csr(location) ? trace::RegisterFile::csr
-                                         : trace::RegisterFile::f;
-    const unsigned index = is_csr(location) ? location - location::csr0 : location % 32U;
-    for (const trace::Register& each : list) {
-      if (each.index == index && each.file == file) return &each;
-    }
-    return nullptr;
   }
 
   const model::Design& design_;

@@ -39,10 +39,6 @@ uint32_t lacking_fields(const Rules& rules) {
   return checked & ~rules.trace.fields;
 }
 
-std::string counted(uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
-}
-
 std::string result_of(const Verdict& verdict) {
   const std::string steps = counted(verdict.tally.steps, "step");
   if (verdict.wrong_steps > 0) {
@@ -144,7 +140,7 @@ std::string to_json(const Verdict& verdict, const Rules& rules) {
               {"mismatches", Json::array()},
               {"stopped_early", verdict.stopped_early},
               {"ends_before_exit", verdict.misses_exit},
-              {"not_compared", Json::array()},
+              {"not_compared", trace::field_list(lacking_fields(rules))},
               {"unmodelled_steps", tally.unmodelled},
               {"unchecked_turns", tally.unsteered},
               {"gaps", tally.gaps},
@@ -157,9 +153,6 @@ std::string to_json(const Verdict& verdict, const Rules& rules) {
               {"waived", verdict.waived}};
   for (const Mismatch& mismatch : verdict.mismatches)
     object["mismatches"].push_back(json_of(mismatch));
-  for (uint32_t rest = lacking_fields(rules); rest != 0; rest &= rest - 1) {
-    object["not_compared"].push_back(trace::field_names(rest & (0 - rest)));
-  }
   for (size_t why = 1; why < reasons.size(); ++why)
     object["adopted"][std::string(reasons.at(why).key)] = tally.adopted.at(why);
   return object.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

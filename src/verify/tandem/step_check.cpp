@@ -14,13 +14,6 @@ using model::Unknown;
 
 constexpr std::string_view no_value = "nothing";
 
-const trace::Register* find_register(std::span<const trace::Register> list, Location location) {
-  const auto found = std::find_if(list.begin(), list.end(), [&](const trace::Register& each) {
-    return location_of(each) == location;
-  });
-  return found != list.end() ? &*found : nullptr;
-}
-
 bool has_trapped(const Effects& effects) {
   return effects.kind == Effects::Kind::exception || effects.kind == Effects::Kind::interrupt;
 }

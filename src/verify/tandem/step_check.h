@@ -46,8 +46,8 @@ class StepCheck {
   /// The same, for what no instruction did.
   void adopt_changes();
 
-  bool follows_trap =
-      false;  ///< Or starts the trace. Such a step may show writes that came before it.
+  /// Or starts the trace. Such a step may show writes that came before it.
+  bool follows_trap = false;
 
   std::vector<Finding> findings;
   Adoptions adopted{};

@@ -46,6 +46,19 @@ inline std::string name_of(Location location) {
                        location % 32U);
 }
 
+/// Of an X or F register or a CSR. Null if the list lacks it.
+inline const trace::Register* find_register(std::span<const trace::Register> list,
+                                            Location location) {
+  const auto file = is_x(location)     ? trace::RegisterFile::x
+                    : is_csr(location) ? trace::RegisterFile::csr
+                                       : trace::RegisterFile::f;
+  const unsigned index = is_csr(location) ? location - location::csr0 : location % 32U;
+  for (const trace::Register& each : list) {
+    if (each.index == index && each.file == file) return &each;
+  }
+  return nullptr;
+}
+
 /// With `x` for each digit that has an unknown bit.
 inline std::string text_of(const Bits& bits) {
   return to_hex(trace::Value{bits.ones(), bits.known});

@@ -19,29 +19,8 @@ const std::string power_off = "li t0, 0x100000; li t1, 0x5555; off: sw t1, 0(t0)
 
 std::string qemu_log(unsigned xlen, const std::string& program, const Words& options = {}) {
   const TemporaryFolder folder;
-  output_of(Words{"timeout",
-                  "-s",
-                  "KILL",
-                  "120",
-                  fmt::format("qemu-system-riscv{}", xlen),
-                  "-M",
-                  "virt",
-                  "-bios",
-                  "none",
-                  "-display",
-                  "none",
-                  "-serial",
-                  "null",
-                  "-monitor",
-                  "none",
-                  "-nic",
-                  "none",
-                  "-kernel",
-                  program,
-                  "-d",
-                  "in_asm,exec,nochain,int",
-                  "-D",
-                  folder.path("log")} +
+  output_of(qemu_command(xlen, program, 120) +
+            Words{"-serial", "null", "-d", "in_asm,exec,nochain,int", "-D", folder.path("log")} +
             options);
   return contents_of(folder.path("log"));
 }

@@ -143,7 +143,7 @@ TEST_F(VerifyCorpus, EachPicoRv32FaultIsFoundAtItsOrder) {
 }
 
 /// 72 differ from Spike's on equal operands. Exact arithmetic shows 11 more to be wrong, in the
-/// loops whose operands the earlier ones had changed: one `fdiv.d` and ten `fadd.s`, all one ulp
+/// loops whose operands the earlier ones had changed: one `fdiv` and ten `fadd.s`, all one ulp
 /// too high.
 TEST_F(VerifyCorpus, FlutesFloatingPointFaultsAreFound) {
   const nlohmann::json verdict =

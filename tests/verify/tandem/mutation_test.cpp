@@ -8,6 +8,7 @@
 #include "jobs/verification.h"
 #include "support/files.h"
 #include "support/process.h"
+#include "support/seeds.h"
 #include "trace/event_store.h"
 #include "trace/log_reading.h"
 #include "verify/tandem/report.h"
@@ -189,11 +190,9 @@ class GoodTrace final : public trace::Sink {
   void expect_each_mutation_is_reported() {
     const std::vector<std::pair<size_t, uint64_t>> steps = checked_steps(false);
     ASSERT_EQ(steps, checked_steps(true));
-    const char* asked = std::getenv("HARTLINE_SEEDS");
-    const std::vector<std::string_view> seeds = split(asked != nullptr ? asked : "0,60", ',');
-    const uint64_t first = parse_number(seeds.at(0)).value_or(0);
+    const test::Seeds seeds = test::seeds_or(0, 60);
     unsigned tried = 0;
-    for (uint64_t seed = first; seed < first + parse_number(seeds.at(1)).value_or(0); ++seed) {
+    for (uint64_t seed = seeds.first; seed < seeds.end; ++seed) {
       std::mt19937_64 dice(seed);
       Mutator mutator(job_.rules, job_.system.design, dice);
       for (int attempt = 0; attempt < 2000; ++attempt) {

@@ -1,4 +1,4 @@
-// Small traces, written by hand, for each rule of the verifier.
+// A small trace for each rule of the verifier.
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>

@@ -1,4 +1,4 @@
-// The optional modes, from packets that were written by hand.
+// The optional modes, from packets that are spelt out here and not made by the encoder.
 
 #include <gmock/gmock.h>
 

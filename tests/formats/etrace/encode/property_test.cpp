@@ -10,6 +10,7 @@
 #include "formats/etrace/encode/writer.h"
 #include "formats/etrace/scenario.h"
 #include "formats/jsonl/writer.h"
+#include "support/seeds.h"
 
 namespace hartline::etrace {
 namespace {
@@ -349,13 +350,9 @@ void expect_decoders_agree(const Trial& trial, const std::string& stream) {
   EXPECT_TRUE(test::same_lines(events_of(trial, stream, {.threads = 2, .chunk_size = 40}), plain));
 }
 
-/// HARTLINE_SEEDS=FIRST,COUNT runs others, or more.
 void for_each_trial(uint64_t first, uint64_t count, const std::function<void(Trial&)>& check) {
-  if (const char* asked = std::getenv("HARTLINE_SEEDS")) {
-    first = parse_number(split(asked, ',').at(0)).value();
-    count = parse_number(split(asked, ',').at(1)).value();
-  }
-  for (uint64_t seed = first; seed < first + count && !testing::Test::HasFailure(); ++seed) {
+  const test::Seeds seeds = test::seeds_or(first, count);
+  for (uint64_t seed = seeds.first; seed < seeds.end && !testing::Test::HasFailure(); ++seed) {
     Trial trial(seed);
 
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, trial.settings));
