@@ -15,7 +15,7 @@ target_compile_definitions(hartline_tests PRIVATE
 # The tests take longer to optimise than to run.
 target_compile_options(hartline_tests PRIVATE -O0)
 target_link_libraries(hartline_tests PRIVATE
-  hartline_internal GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr)
+  hartline_internal hartline_c GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr)
 add_dependencies(hartline_tests hartline_command)
 hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program")
 if(NOT HARTLINE_UNITY)

@@ -126,4 +126,34 @@ class Encoder {
   std::unique_ptr<Model> model_;
 };
 
+/// Compares an encoder in hardware with `Encoder`, packet by packet and field by field. Either side
+/// may be ahead. Padding, timestamps and the choice of sign compression are not compared.
+class Scoreboard {
+ public:
+  explicit Scoreboard(const EncoderOptions& options);
+  Scoreboard(Scoreboard&&) noexcept;
+  Scoreboard& operator=(Scoreboard&&) noexcept;
+  ~Scoreboard();
+
+  /// What both encoders are fed.
+  void take(const IngressCycle& cycle);
+
+  /// What the hardware sends, cut anywhere.
+  void take_bytes(std::span<const uint8_t> bytes);
+
+  /// Ends the trace. The hardware may still owe its last `outstanding` packets.
+  void finish(uint64_t outstanding = 0);
+
+  /// A packet differs; or it is finished, and none was compared.
+  [[nodiscard]] bool has_failed() const;
+
+  /// As `hartline diff --packets` prints the result, without and with `--json`.
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::string json() const;
+
+ private:
+  class Board;
+  std::unique_ptr<Board> board_;
+};
+
 }  // namespace hartline::etrace

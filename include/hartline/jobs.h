@@ -107,8 +107,14 @@ struct DiffOptions {
 Outcome diff(const TraceOptions& expected, const TraceOptions& seen, const DiffOptions& options,
              const OutputOptions& output);
 
+/// Writes the first E-Trace packet in which two streams differ, as "text" or "json". If `expected`
+/// has another format, it is encoded first. Of the options, only `allow_prefix` has a meaning.
+Outcome diff_packets(const TraceOptions& expected, const TraceOptions& seen,
+                     const DiffOptions& options, const OutputOptions& output);
+
 struct VerifyOptions {
   uint64_t max_errors = 20;  ///< It stops at so many reports; 0 for no limit.
+  std::string model = {};    ///< "gdb:HOST:PORT" for a simulator there; empty for the built-in one.
 };
 
 /// Checks a trace against the reference model, and writes what it finds as "text" or "json". Each

@@ -26,6 +26,7 @@ struct Arguments {
 
   // For two traces
   DiffOptions diff;
+  bool by_packets = false;
   std::string second_path;
   std::string first_format;
   std::string second_format;

@@ -10,7 +10,8 @@ Command diff_command(Arguments& arguments) {
     if (!arguments.second_format.empty()) seen.format = arguments.second_format;
     if (!arguments.first_format.empty()) expected.format = arguments.first_format;
     expected.on_progress = {};
-    return diff(expected, seen, arguments.diff, arguments.output);
+    return (arguments.by_packets ? diff_packets : diff)(expected, seen, arguments.diff,
+                                                        arguments.output);
   };
   Options traces = trace_options(arguments.trace);
   traces.front() = text_option("A", "FILE", "The trace that is expected", arguments.trace.path);
@@ -24,6 +25,10 @@ Command diff_command(Arguments& arguments) {
               from_option(arguments.trace),
               text_option("--from-a", "FORMAT", "The format of A alone", arguments.first_format),
               text_option("--from-b", "FORMAT", "The format of B alone", arguments.second_format),
+              {"--packets", "",
+               "Compare E-Trace packets, field by field; A is encoded first if it has another "
+               "format",
+               [&](Text) { arguments.by_packets = true; }},
               {"--allow-prefix", "", "One trace may end before the other",
                [&](Text) { arguments.diff.allow_prefix = true; }},
               {"--ignore", "WHAT",

@@ -1,5 +1,6 @@
 #include "cores/core.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -38,6 +39,11 @@ Core load_core(const std::string& name_or_path) {
   const bool like_a_path = name_or_path.find_first_of("./") != std::string::npos;
   if (is_built_in || (!like_a_path && access(name_or_path.c_str(), F_OK) != 0)) {
     return built_in_core(name_or_path);
+  }
+  // A job asks for its core more than once, and a pipe would be empty the second time.
+  if (struct stat status{}; stat(name_or_path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) {
+    throw Error(ErrorCode::usage,
+                printable(name_or_path) + ": a core's description must be a file, and not a pipe");
   }
   return parse_core(read_text_file(name_or_path), name_or_path);
 }

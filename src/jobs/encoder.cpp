@@ -1,5 +1,6 @@
-// The encoder as the library offers it.
+// The encoder and its scoreboard, as the library offers them.
 
+#include "formats/etrace/decode/packet_comparer.h"
 #include "formats/etrace/encode/hart_encoder.h"
 #include "formats/etrace/settings.h"
 #include "jobs/programs.h"
@@ -71,6 +72,66 @@ EncoderTotals Encoder::totals() const {
   EncoderTotals totals = model_->encoder.totals();
   totals.bytes = model_->framer.bytes();
   return totals;
+}
+
+class Scoreboard::Board {
+ public:
+  explicit Board(const EncoderOptions& options)
+      : parameters(quiet_parameters(options)),
+        comparer(parameters, parameters),
+        encoder(tapped(options)) {}
+
+  Parameters parameters;
+  PacketComparer comparer;
+  Encoder encoder;
+  bool is_finished = false;
+
+ private:
+  /// The encoder reports what is odd about them.
+  static Parameters quiet_parameters(EncoderOptions options) {
+    options.on_message = {};
+    return parameters_from(options, program_from(options)->xlen());
+  }
+
+  EncoderOptions tapped(EncoderOptions options) {
+    options.on_bytes = [this, theirs = options.on_bytes](std::span<const uint8_t> bytes) {
+      comparer.push(PacketComparer::expected, bytes);
+      if (theirs) theirs(bytes);
+    };
+    return options;
+  }
+};
+
+Scoreboard::Scoreboard(const EncoderOptions& options) : board_(std::make_unique<Board>(options)) {}
+Scoreboard::Scoreboard(Scoreboard&&) noexcept = default;
+Scoreboard& Scoreboard::operator=(Scoreboard&&) noexcept = default;
+Scoreboard::~Scoreboard() = default;
+
+void Scoreboard::take(const IngressCycle& cycle) {
+  board_->encoder.take(cycle);
+}
+
+void Scoreboard::take_bytes(std::span<const uint8_t> bytes) {
+  board_->comparer.push(PacketComparer::seen, bytes);
+}
+
+void Scoreboard::finish(uint64_t outstanding) {
+  if (std::exchange(board_->is_finished, true)) return;
+  board_->encoder.finish();
+  board_->comparer.finish({outstanding, 0});
+}
+
+bool Scoreboard::has_failed() const {
+  return board_->is_finished ? !board_->comparer.passes()
+                             : board_->comparer.difference().has_value();
+}
+
+std::string Scoreboard::text() const {
+  return to_text(board_->comparer, {"hartline's encoder", "the encoder under test"});
+}
+
+std::string Scoreboard::json() const {
+  return to_json(board_->comparer);
 }
 
 }  // namespace hartline::etrace

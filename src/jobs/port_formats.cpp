@@ -228,6 +228,14 @@ class PcsFile final : public PortFile {
 
 }  // namespace
 
+bluespec::ReadOptions bluespec_options(const TraceOptions& options,
+                                       const program::Program& program) {
+  return {output_widths(options, {}, program, {}),
+          stated_isa(options, program).value_or(isa::Isa::general(program.xlen())),
+          program.images().empty() ? nullptr : &program.space(), reset_pc_of(options, program),
+          amo_data_of(PortKeys(options))};
+}
+
 trace::PicoAddresses pico_addresses(const TraceOptions& options, const program::Program& program) {
   const trace::PicoAddresses usual;
   const PortKeys keys(options);

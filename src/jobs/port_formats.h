@@ -3,6 +3,10 @@
 
 #include "jobs/registry.h"
 
+namespace hartline::bluespec {
+struct ReadOptions;
+}  // namespace hartline::bluespec
+
 namespace hartline::trace {
 struct PicoAddresses;
 }  // namespace hartline::trace
@@ -26,6 +30,10 @@ void list_bluespec_groups(Input& input, const TraceOptions& options, const Outpu
 /// Writes the programs of `options` as a Bluespec trace that loads them into memory.
 void write_bluespec_loader(const TraceOptions& options, const OutputOptions& output, Output& file,
                            Reporter& reporter);
+
+/// For a stream that cannot be looked at beforehand. What is not stated is the usual.
+bluespec::ReadOptions bluespec_options(const TraceOptions& options,
+                                       const program::Program& program);
 
 /// From `--set reset-pc` and `irq-pc`, the core, or else the ELF file and the core's defaults.
 trace::PicoAddresses pico_addresses(const TraceOptions& options, const program::Program& program);

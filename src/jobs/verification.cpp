@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "jobs/design.h"
 #include "jobs/programs.h"
+#include "model/gdb/remote_hart.h"
 #include "trace/pico_port.h"
 #include "verify/tandem/report.h"
 #include "verify/tandem/verifier.h"
@@ -21,21 +22,41 @@ TraceOptions with_every_hart(TraceOptions trace) {
 
 tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
                         const VerifyOptions& options) {
-  const trace::Description description = open.reader->description();
-  const std::string_view format = open.format.name;
+  tandem::Rules rules = rules_of_format(open.format.name, open.reader->description());
+  rules.lacks_harts = trace.hart && selects_steps(trace);
+  rules.hart = trace.hart;
+  rules.first_index = trace.since.empty() && !trace.last_steps ? trace.first_step : 0;
+  rules.max_errors = options.max_errors;
+  rules.reference = printable(options.model);
+  return rules;
+}
+
+void use_remote_model(model::System& system, const std::string& name) {
+  constexpr std::string_view scheme = "gdb:";
+  if (!name.starts_with(scheme)) {
+    throw Error(ErrorCode::usage,
+                fmt::format("--model takes gdb:HOST:PORT, not '{}'", printable(name)));
+  }
+  auto target =
+      std::make_shared<model::gdb::Target>(name.substr(scheme.size()), system.design.xlen);
+  system.stand_in = [&system, target, is_taken = false](model::Hart& hart, uint32_t) mutable {
+    if (std::exchange(is_taken, true))
+      throw Error(ErrorCode::unsupported,
+                  "a model over GDB's protocol has one hart, and the trace has more");
+    return std::make_unique<model::gdb::RemoteHart>(*target, hart, system);
+  };
+}
+
+}  // namespace
+
+tandem::Rules rules_of_format(std::string_view format, const trace::Description& description) {
   const bool is_rvfi =
       format == "rvfi" || (format == "vcd" && (description.fields & trace::has_x_reads) != 0);
   return {.trace = description,
           .prints_x = format != "bluespec",
           .absent_is_x = is_rvfi || format == "rvvi" || format == "spike",
-          .has_every_csr = format == "spike" || format == "bluespec",
-          .lacks_harts = trace.hart && selects_steps(trace),
-          .hart = trace.hart,
-          .first_index = trace.since.empty() && !trace.last_steps ? trace.first_step : 0,
-          .max_errors = options.max_errors};
+          .has_every_csr = format == "spike" || format == "bluespec"};
 }
-
-}  // namespace
 
 model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader) {
   model::DesignOptions design = design_of(trace, reader.program(), reader.description());
@@ -54,7 +75,9 @@ Verification::Verification(const TraceOptions& trace, const VerifyOptions& optio
     : read_options_(with_every_hart(trace)),
       open(read_options_),
       rules(rules_for(open, trace, options)),
-      system(tracking_design(trace, *open.reader), open.reader->program().images()) {}
+      system(tracking_design(trace, *open.reader), open.reader->program().images()) {
+  if (!options.model.empty()) use_remote_model(system, options.model);
+}
 
 tandem::Verdict Verification::run() {
   const auto verifier = std::make_unique<tandem::Verifier>(rules, system);

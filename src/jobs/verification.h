@@ -10,6 +10,9 @@ namespace hartline::jobs {
 /// For a model that leaves unknown what nothing has set.
 model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& reader);
 
+/// What may be expected of a trace in the format of that name.
+tandem::Rules rules_of_format(std::string_view format, const trace::Description& description);
+
 /// The options must outlast it.
 class Verification {
  public:

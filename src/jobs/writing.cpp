@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "formats/etrace/ingress/deriver.h"
 #include "jobs/ingress.h"
 #include "jobs/parameters.h"
 #include "jobs/programs.h"
@@ -37,6 +38,21 @@ void write_trace(Reader& reader, std::string_view trace_format, const TraceOptio
     writer->finish();
   }
   file.commit();
+}
+
+Recorder::Recorder(const Destination& to) : file_(to.file) {
+  const Format& format = output_format(to.options);
+  if (format.create_from_ingress == nullptr) {
+    events_ = format.create(to);
+    return;
+  }
+  signals_ = format.create_from_ingress(to);
+  events_ = make_ingress_deriver(output_parameters(to), *signals_, to.reporter.warnings());
+}
+
+void Recorder::finish() {
+  events_->finish();
+  file_.commit();
 }
 
 }  // namespace hartline::jobs

@@ -141,6 +141,7 @@ struct Effects {
 
   Kind kind = Kind::retired;
   Unknown unknown = Unknown::none;
+  bool is_remote = false;                         ///< Another simulator took it.
   uint8_t choices = 0;                            ///< How many questions were asked.
   const isa::Instruction* instruction = nullptr;  ///< Null if none was fetched.
   Bits pc;

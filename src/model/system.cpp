@@ -36,6 +36,13 @@ void System::load_data() {
   }
 }
 
+Model& System::model(uint32_t id) {
+  if (!stand_in) return hart(id);
+  std::unique_ptr<Model>& made = stand_ins_[id];
+  if (!made) made = stand_in(hart(id), id);
+  return *made;
+}
+
 Hart& System::hart(uint32_t id) {
   return harts_.try_emplace(id, design, semantics_, memory, id).first->second;
 }

@@ -49,6 +49,7 @@ struct Description {
   std::optional<unsigned> vlen = {};
   std::optional<unsigned> harts = {};
   std::optional<unsigned> slots = {};  ///< The most retirements of a hart in a cycle.
+  std::optional<unsigned> ilen = {};   ///< The bits of the longest instruction.
 };
 
 std::vector<std::string_view> field_list(uint32_t fields);

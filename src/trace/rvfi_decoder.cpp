@@ -48,7 +48,7 @@ RvfiDecoder::RvfiDecoder(const RvfiPorts& ports, const RvfiOptions& options,
                      operation_limit)),
       nret_is_fixed_(options.nret != 0 || ports.valid.width != 0 || !ports.valid.present),
       structures_(ports.has_structures()),
-      event_(Step{.space = space}) {
+      event_(Step{.scope = {.hart = options.hart}, .space = space}) {
   for (const RvfiPorts::Csr& csr : ports.csrs) {
     // The counters have 64 bits whatever XLEN is, unless their upper halves have ports.
     const bool counter = csr.name == "mcycle" || csr.name == "minstret";
@@ -85,7 +85,7 @@ RvfiDecoder::RvfiDecoder(const RvfiPorts& ports, const RvfiOptions& options,
 
 void RvfiDecoder::take(const RvfiPlace& place) {
   Step& step = std::get<Step>(event_);
-  step.slot = 0;
+  step.slot = place.first_slot;
   channel_ = 0;
   if (ports_.valid.present || nret_ > 1) return take_channels(place);
   take_channel(place);
@@ -121,7 +121,8 @@ void RvfiDecoder::take_channels(const RvfiPlace& place) {
 
 [[gnu::noinline]] void RvfiDecoder::gap(const RvfiPlace& place, std::string message,
                                         GapReason reason) {
-  const Gap event{.reason = reason,
+  const Gap event{.hart = hart_of(event_),
+                  .reason = reason,
                   .offset = place.offset.value_or(0),
                   .message = std::move(message),
                   .line = place.line};
@@ -183,6 +184,7 @@ void RvfiDecoder::take_channels(const RvfiPlace& place) {
   step.time = place.time;
   step.reads = reads_;
   step.writes = writes_;
+  for (Access& access : accesses_) access.hart = step.scope.hart;
   step.accesses = accesses_;
   step.attributes = attributes_;
   if (intr != 0) take_interrupt(step, intr);
@@ -291,7 +293,7 @@ void RvfiDecoder::read_attributes() {
   const bool structured = (intr & (rvfi_bits::exception | rvfi_bits::interrupt)) != 0;
   if (structured ? (intr & rvfi_bits::interrupt) == 0 : before_.trapped) return;
 
-  Step step{.scope = {.privilege = before_.privilege},
+  Step step{.scope = {.hart = handler.scope.hart, .privilege = before_.privilege},
             .pc = before_.next_pc,
             .trap = Trap{.interrupt = true},
             .time = handler.time,

@@ -14,6 +14,7 @@ struct RvfiOptions {
   /// Memory operations a channel. 0 for as many as are declared; or for any number if NRET is 1;
   /// or else for CV32E40X's 128 with its structures, and 1 without.
   unsigned nmem = 0;
+  uint32_t hart = 0;
 };
 
 /// The cycle's place in its file, if it has one.
@@ -21,6 +22,7 @@ struct RvfiPlace {
   uint64_t line = 0;
   std::optional<uint64_t> offset = {};
   std::optional<uint64_t> time = {};
+  uint8_t first_slot = 0;  ///< For a source that gives the channels of a cycle one at a time.
 };
 
 class RvfiDecoder {

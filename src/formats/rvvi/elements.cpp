@@ -168,6 +168,24 @@ bool ElementReader::take_own(std::string_view note) {
   };
   if (name == own::exception || name == own::interrupt) {
     slot_->stated_trap = trace::Trap{number(), name == own::interrupt, number()};
+  } else if (name == own::next_pc) {
+    slot_->next_pc = number();
+  } else if (name == own::load || name == own::store) {
+    trace::Access access{
+        .hart = hart_id_,
+        .type = name == own::load ? trace::AccessType::load : trace::AccessType::store,
+        .address = number()};
+    const uint64_t size = number().value_or(0);
+    std::vector<trace::Value> upper;
+    if (size == 0 || size > 8 || !tokens.more() || !tokens.value(access.data, upper) ||
+        slot_->accesses.size() > most_elements) {
+      return false;
+    }
+    access.size = static_cast<uint8_t>(size);
+    const uint64_t mask = low_mask(8U * access.size);
+    access.data = {access.data.bits & mask, access.data.known | ~mask};
+    slot_->accesses.push_back(access);
+    slot_->is_directed = true;
   } else if (name == own::no_mode) {
     slot_->latched.mode.reset();
   } else if (name == own::no_bits) {

@@ -65,6 +65,9 @@ constexpr std::string_view interrupt = "HL_INTERRUPT";  ///< Then the cause, if 
 constexpr std::string_view no_mode = "HL_NO_MODE";
 constexpr std::string_view no_bits = "HL_NO_BITS";
 constexpr std::string_view no_pc = "HL_NO_PC";
+constexpr std::string_view next_pc = "HL_NEXT_PC";  ///< Then the address.
+constexpr std::string_view load = "HL_LOAD";        ///< Then the address, the size and the data.
+constexpr std::string_view store = "HL_STORE";      ///< The same.
 constexpr std::string_view every_write = "every_write";
 
 constexpr auto field_words = std::to_array<std::pair<std::string_view, uint32_t>>({
@@ -84,6 +87,12 @@ constexpr auto field_words = std::to_array<std::pair<std::string_view, uint32_t>
     {"addresses", trace::has_addresses},
     {"changes", trace::has_state_changes},
     {"meta", trace::has_annotations},
+});
+
+/// For what only a tracer in the test bench writes.
+constexpr auto tracer_words = std::to_array<std::pair<std::string_view, uint32_t>>({
+    {"next_pc", trace::has_next_pc},
+    {"data", trace::access_fields},
 });
 
 }  // namespace own

@@ -46,6 +46,7 @@ void take_parameter(std::string_view name, std::string_view text, trace::Descrip
   if (!number || *number > 65536) return;
   const auto value = static_cast<unsigned>(*number);
   if (name == "XLEN" && (value == 32 || value == 64)) description.xlen = value;
+  if (name == "ILEN") description.ilen = value;
   if (name == "FLEN") description.flen = value;
   if (name == "VLEN") description.vlen = value;
   if (name == "NHART") description.harts = value;
@@ -87,6 +88,7 @@ trace::Description survey(std::span<const uint8_t> head) {
     if (has(own::carries)) {
       declared = has_instruction;
       for (const auto& [word, field] : own::field_words) *declared |= has(word) ? field : 0;
+      for (const auto& [word, field] : own::tracer_words) *declared |= has(word) ? field : 0;
       description.changed_only = !has(own::every_write);
     }
     if (words.empty() || (!in_parameters && key_named(words[0]) == Key::unknown)) return;

@@ -66,6 +66,8 @@ void SlotSender::send(const trace::Gap& gap) {
   // By parts: a wide copy of what was just stored in narrow ones stalls the processor.
   step.pc.reset();
   if (slot.pc) step.pc = *slot.pc;
+  step.next_pc.reset();
+  if (slot.next_pc) step.next_pc = *slot.next_pc;
   step.trap.reset();
   if (slot.is_trap) [[unlikely]] {
     const trace::Trap trap = slot.stated_trap ? *slot.stated_trap : trap_of(slot, hart);
@@ -75,7 +77,7 @@ void SlotSender::send(const trace::Gap& gap) {
   if (slot.bits) {
     const trace::ShapedInstruction& entry = encodings_.decode(static_cast<uint32_t>(*slot.bits));
     trace::set_instruction(step, entry);
-    if (!slot.accesses.empty()) direct_accesses(slot, entry.shape);
+    if (!slot.accesses.empty() && !slot.is_directed) direct_accesses(slot, entry.shape);
   } else {
     step.instruction.reset();
     step.length = 0;
@@ -89,7 +91,8 @@ void SlotSender::send(const trace::Gap& gap) {
   step.accesses = slot.accesses;
   step.attributes = attributes_;
   step.line = slot.line;
-  step.offset = slot.offset;
+  step.offset.reset();
+  if (slot.line != 0) step.offset = slot.offset;
   if (step.scope.privilege || !slot.is_trap) hart.scopes.enter(step.scope, sink_);
   sink_.take(event_);
 }

@@ -27,7 +27,8 @@ struct Slot {
   };
 
   [[gnu::always_inline]] void clear() {
-    is_valid = is_trap = false;
+    is_valid = is_trap = is_directed = false;
+    next_pc.reset();
     stated_trap.reset();
     writes.clear();
     upper.clear();
@@ -41,18 +42,20 @@ struct Slot {
   uint32_t hart = 0;
   bool is_valid = false;
   bool is_trap = false;
+  bool is_directed = false;  ///< The accesses say whether they are loads or stores.
   uint8_t index = 0;
   std::optional<uint64_t> pc;
+  std::optional<uint64_t> next_pc;
   std::optional<uint64_t> bits;
   uint64_t order = 0;
   Latched latched;
   std::optional<trace::Trap> stated_trap;
   uint64_t line = 0;
-  uint64_t offset = 0;
+  uint64_t offset = 0;  ///< It means nothing without a line.
   std::vector<trace::Register> writes;
   std::vector<trace::Value> upper;  ///< The words of `wide`.
   std::vector<Wide> wide;
-  std::vector<trace::Access> accesses;  ///< Not yet known as loads or stores.
+  std::vector<trace::Access> accesses;
   std::vector<Named> attributes;
   std::vector<Named> nets;
   std::string notes;  ///< Annotations, each ended by "\n".

@@ -73,7 +73,7 @@ bool Follower::may_enter_debugger(const trace::Step& step) const {
 
 Mismatch Follower::describe(const trace::Step& step, const Found& found, uint64_t index) {
   Mismatch mismatch;
-  mismatch.place = {index, step.scope.hart, step.order, step.line, step.offset, step.pc};
+  mismatch.place = {index, step.scope.hart, step.order, step.line, step.offset, step.pc, step.time};
   mismatch.instruction = step.instruction;
   mismatch.trap = step.trap;
   mismatch.space = step.space;

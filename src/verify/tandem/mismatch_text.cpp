@@ -46,6 +46,7 @@ std::string site_of(const Mismatch& mismatch) {
   const StepPlace& place = mismatch.place;
   std::string text = fmt::format("  hart {}, step {}", place.hart, place.index);
   if (place.order) text += fmt::format(", order {}", *place.order);
+  if (place.time) text += fmt::format(", time {}", *place.time);
   if (mismatch.space != nullptr && place.pc) {
     if (const auto symbol = mismatch.space->symbol_at(*place.pc)) {
       text += fmt::format(", in {}+{:#x}", printable(symbol->name), symbol->offset);

@@ -39,17 +39,19 @@ uint32_t lacking_fields(const Rules& rules) {
   return checked & ~rules.trace.fields;
 }
 
-std::string result_of(const Verdict& verdict) {
+std::string result_of(const Verdict& verdict, std::string_view limit_name) {
   const std::string steps = counted(verdict.tally.steps, "step");
   if (verdict.wrong_steps > 0) {
     return fmt::format("FAIL: {} of {} {} wrong, in {}{}.\n", with_commas(verdict.wrong_steps),
                        steps, verdict.wrong_steps == 1 ? "is" : "are",
                        counted(verdict.mismatches.size(), "report"),
-                       verdict.stopped_early ? "; --max-errors looks further" : "");
+                       verdict.stopped_early ? fmt::format("; {} looks further", limit_name) : "");
   }
   if (verdict.tally.steps == 0) return "FAIL: the trace has no step.\n";
   if (verdict.checked_nothing())
     return fmt::format("FAIL: none of {} could be checked; give the program with --elf.\n", steps);
+  if (verdict.misses_reference)
+    return fmt::format("FAIL: the remote model could run none of {}.\n", steps);
   if (verdict.damaged)
     return fmt::format("FAIL: no mismatch in {}, but the trace is damaged.\n", steps);
   return fmt::format("PASS: no mismatch in {}.\n", steps);
@@ -57,13 +59,17 @@ std::string result_of(const Verdict& verdict) {
 
 std::string summary_of(const Verdict& verdict, const Rules& rules) {
   const Tally& tally = verdict.tally;
-  std::string text = result_of(verdict);
+  std::string text = result_of(verdict, rules.is_live ? "a higher max-errors" : "--max-errors");
   const auto add = [&](uint64_t count, std::string_view heading, std::string_view noun,
                        std::string_view rest = {}) {
     if (count > 0)
       text += fmt::format("  {:<11} {}{}{}\n", heading, counted(count, noun),
                           rest.empty() ? "" : " ", rest);
   };
+  if (!rules.reference.empty()) {
+    text += fmt::format("  Reference:  {} ran {}, and the built-in model the rest\n",
+                        rules.reference, counted(tally.remote, "step"));
+  }
   if (lacking_fields(rules) != 0)
     text += fmt::format("  Not traced: {}\n", trace::field_names(lacking_fields(rules)));
   add(tally.unmodelled, "Unchecked:", "instruction", "that the model lacks or cannot see");
@@ -90,6 +96,7 @@ Json json_of(const StepPlace& place, const Finding& finding) {
   if (place.order) object["order"] = *place.order;
   if (const std::optional<uint64_t> at = place_in_file(place, finding))
     object[place.line != 0 ? "line" : "offset"] = *at;
+  if (place.time) object["time"] = *place.time;
   if (place.pc) object["pc"] = fmt::format("{:#x}", *place.pc);
   return object;
 }
@@ -115,6 +122,11 @@ std::string to_text(const Verdict& verdict, const Rules& rules, const model::Des
                     const std::string& name) {
   std::string text;
   for (const Mismatch& mismatch : verdict.mismatches) text += to_text(mismatch, design, name);
+  return text + to_summary(verdict, rules, design);
+}
+
+std::string to_summary(const Verdict& verdict, const Rules& rules, const model::Design& design) {
+  std::string text;
   constexpr uint64_t early = 10;
   if (verdict.wrong_steps > early &&
       verdict.mismatches.front().place.index < rules.first_index + early) {
@@ -151,6 +163,7 @@ std::string to_json(const Verdict& verdict, const Rules& rules) {
                 {"halts", tally.inferred_halts}}},
               {"adopted", Json::object()},
               {"waived", verdict.waived}};
+  if (!rules.reference.empty()) object["remote_steps"] = tally.remote;
   for (const Mismatch& mismatch : verdict.mismatches)
     object["mismatches"].push_back(json_of(mismatch));
   for (size_t why = 1; why < reasons.size(); ++why)

@@ -22,6 +22,8 @@ struct Rules {
   uint64_t first_index = 0;           ///< Of the first step.
   uint64_t max_errors = 0;            ///< 0 for no limit.
   bool without_shortcuts = false;     ///< Each step takes the plain way, which is slow.
+  bool is_live = false;               ///< The steps come from a simulation that is running.
+  std::string reference = {};         ///< The simulator that stands in for the model, if any does.
 
   [[nodiscard]] bool has(uint32_t fields) const { return (trace.fields & fields) == fields; }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "trace/log_reading.h"
 #include "verify/tandem/values.h"
 
 namespace hartline::tandem {
@@ -119,7 +120,8 @@ void StepCheck::learn_operands(const isa::Instruction& instruction) {
   if (step_.accesses.empty() || instruction.base == nullptr || is_sequence(&instruction)) return;
   const trace::Access& access = step_.accesses.front();
   const bool may_be_rounded =
-      is_in_group(&instruction, isa::Group::load) && rules_.has(trace::has_x_reads);
+      is_in_group(&instruction, isa::Group::load) &&
+      (rules_.has(trace::has_x_reads) || access.size > trace::access_shape(instruction).size);
   if (!access.address || trace::is_csr(access.type) || may_be_rounded) return;
   const auto offset =
       static_cast<uint64_t>(is_in_group(&instruction, isa::Group::atomic) ? 0 : instruction.imm);

@@ -67,6 +67,7 @@ struct StepPlace {
   uint64_t line = 0;
   std::optional<uint64_t> offset = {};
   std::optional<uint64_t> pc = {};
+  std::optional<uint64_t> time = {};
 };
 
 /// A wrong step, and those after it that are wrong in the same way.
@@ -89,6 +90,7 @@ using Adoptions = std::array<uint64_t, model::unknown_count>;
 struct Tally {
   uint64_t steps = 0;
   uint64_t unmodelled = 0;  ///< Steps whose effects were adopted.
+  uint64_t remote = 0;      ///< Steps that another simulator took.
   uint64_t interrupts = 0;  ///< That the trace marks.
   uint64_t inferred_exceptions = 0;
   uint64_t inferred_interrupts = 0;
@@ -105,12 +107,15 @@ struct Verdict {
   uint64_t wrong_steps = 0;
   std::map<std::string, uint64_t> waived;  ///< Steps, by the waiver's name.
   bool stopped_early = false;
-  bool misses_program = false;  ///< There is an ELF file, and no step lay in it.
-  bool misses_exit = false;     ///< The program has a `tohost`, and no step stored there.
-  bool damaged = false;         ///< The trace has a fault of its own.
+  bool misses_program = false;    ///< There is an ELF file, and no step lay in it.
+  bool misses_exit = false;       ///< The program has a `tohost`, and no step stored there.
+  bool misses_reference = false;  ///< Another simulator was asked for, and took no step.
+  bool damaged = false;           ///< The trace has a fault of its own.
 
   [[nodiscard]] bool checked_nothing() const { return tally.steps == tally.unmodelled; }
-  [[nodiscard]] bool passes() const { return wrong_steps == 0 && !damaged && !checked_nothing(); }
+  [[nodiscard]] bool passes() const {
+    return wrong_steps == 0 && !damaged && !misses_reference && !checked_nothing();
+  }
 };
 
 }  // namespace hartline::tandem

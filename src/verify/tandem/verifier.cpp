@@ -31,6 +31,7 @@ Verifier::Verifier(const Rules& rules, model::System& system)
     return lose_track();
   }
   const Effects& effects = follower_->take(step, index);
+  tally_->remote += effects.is_remote ? 1 : 0;
   if (shared_.has_several_harts || rules_.lacks_harts) [[unlikely]]
     share_stores(effects);
 }
@@ -67,7 +68,7 @@ Verifier::Verifier(const Rules& rules, model::System& system)
   is_starting_ = !started_.contains(hart);
   if (!followers_.contains(hart)) {
     trace::check_room_for_hart(followers_.size());
-    followers_[hart] = std::make_unique<Follower>(shared_, system_.hart(hart), *tally_);
+    followers_[hart] = std::make_unique<Follower>(shared_, system_.model(hart), *tally_);
     followers_[hart]->restart(Follower::Start::midway);
     shared_.has_several_harts |= followers_.size() > 1;
   }
@@ -120,6 +121,7 @@ void Verifier::finish() {
   for (const auto& [hart, follower] : followers_) follower->finish();
   verdict_.misses_program = system_.entry && started_.empty() && verdict_.tally.steps > 0;
   verdict_.misses_exit = system_.tohost && !system_.memory.has_mail;
+  verdict_.misses_reference = !rules_.reference.empty() && verdict_.tally.remote == 0;
   memory_.give_up_waiting();
 }
 

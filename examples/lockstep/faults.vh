@@ -1,0 +1,9 @@
+// The faults that the core can be given, with +fault=N.
+localparam [3:0] FAULT_SHIFT = 1;  // An arithmetic shift fills with zeros.
+localparam [3:0] FAULT_LOAD = 2;  // lb does not extend the sign.
+localparam [3:0] FAULT_STORE = 3;  // sh to the upper half of a word stores one byte.
+localparam [3:0] FAULT_BRANCH = 4;  // bltu and bgeu compare with signs.
+localparam [3:0] FAULT_REGISTER = 5;  // A load to t3 shows its value on RVFI, and never writes it.
+localparam [3:0] FAULT_CAUSE = 6;  // ecall has the cause of user mode.
+localparam [3:0] FAULT_EPC = 7;  // An interrupt skips the instruction that it came before.
+localparam [3:0] FAULT_MASK = 8;  // An interrupt is taken though mstatus.MIE is 0.
