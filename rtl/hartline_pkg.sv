@@ -39,6 +39,12 @@ package hartline_pkg;
   import "DPI-C" function int hartline_dpi_rvfi_step(
       chandle handle, int unsigned hart, int unsigned slot, longint unsigned now,
       logic [23*64-1:0] ports);
+  import "DPI-C" function int hartline_dpi_rvfi_plain(
+      chandle handle, int unsigned hart, longint unsigned now, longint unsigned order,
+      int unsigned insn, longint unsigned fields, longint unsigned pc_rdata,
+      longint unsigned pc_wdata, longint unsigned rs1_rdata, longint unsigned rs2_rdata,
+      longint unsigned rd_wdata, longint unsigned mem_addr, longint unsigned mem_rdata,
+      longint unsigned mem_wdata);
   import "DPI-C" function int hartline_dpi_rvfi_unknown_valid(chandle handle, int unsigned hart);
   import "DPI-C" function int hartline_dpi_rvfi_reset(chandle handle);
   import "DPI-C" function void hartline_dpi_annotate(
@@ -169,10 +175,10 @@ package hartline_pkg;
     $fatal(1, "%s has failed", name);
   endfunction
 
-  // For a status that a checker has just returned.
-  function automatic void hartline_heed(chandle handle, string name, int status);
-    if (status == HARTLINE_MISMATCH) void'(hartline_tell(handle, name));
-    else if (status != HARTLINE_OK) hartline_fail(name);
+  // For a checker that has returned something else than HARTLINE_OK.
+  function automatic void hartline_heed(chandle handle, string name);
+    if (hartline_state(handle) >= HARTLINE_FAILED) hartline_fail(name);
+    else void'(hartline_tell(handle, name));
   endfunction
 
   // For a checker that has just been opened.

@@ -78,6 +78,10 @@ module hartline_rvfi_checker
     end
   end
 
+  // It toggles when there is something to say. Strings would slow the clocked process down.
+  bit alarm = 0;
+  always @(alarm) if (handle != null) hartline_heed(handle, NAME);
+
   final if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
 
   function automatic void give_csrs(int channel);
@@ -101,26 +105,61 @@ module hartline_rvfi_checker
     end
   endfunction
 
-  function automatic logic [5*64-1:0] operation_at(int at);
-    return {
-      64'(rvfi_mem_addr[at*XLEN+:XLEN]),
-      64'(rvfi_mem_rmask[at*LANES+:LANES]),
-      64'(rvfi_mem_wmask[at*LANES+:LANES]),
-      64'(rvfi_mem_rdata[at*XLEN+:XLEN]),
-      64'(rvfi_mem_wdata[at*XLEN+:XLEN])
-    };
-  endfunction
-
   function automatic void give_later_operations(int channel);
     for (int operation = 1; operation < NMEM; operation++) begin
       int at = channel * NMEM + operation;
-      if ((rvfi_mem_rmask[at*LANES+:LANES] | rvfi_mem_wmask[at*LANES+:LANES]) !== '0)
-        hartline_dpi_rvfi_access(handle, operation, {operation_at(at), 64'(rvfi_mem_err[at])});
+      if ((rvfi_mem_rmask[at*LANES+:LANES] | rvfi_mem_wmask[at*LANES+:LANES]) !== '0) begin
+        hartline_dpi_rvfi_access(handle, operation, {
+          64'(rvfi_mem_addr[at*XLEN+:XLEN]),
+          64'(rvfi_mem_rmask[at*LANES+:LANES]),
+          64'(rvfi_mem_wmask[at*LANES+:LANES]),
+          64'(rvfi_mem_rdata[at*XLEN+:XLEN]),
+          64'(rvfi_mem_wdata[at*XLEN+:XLEN]),
+          64'(rvfi_mem_err[at])
+        });
+      end
     end
   endfunction
 
-  function automatic void check_channel(int hart, int slot, int channel);
-    logic [23*64-1:0] ports = {
+  // Most retirements are, and take a shorter way.
+  function automatic bit is_plain(int channel);
+    if (CV32E40X || NMEM > 1 || ABSENT != "") return 0;
+    for (int csr = 0; csr < NCSR; csr++) begin
+      int low = (csr * CHANNELS + channel) * XLEN;
+      if ((rvfi_csr_rmask[low+:XLEN] | rvfi_csr_wmask[low+:XLEN]) !== '0) return 0;
+    end
+    return {rvfi_trap[channel], rvfi_intr[channel], rvfi_halt[channel]} === '0 && !$isunknown({
+      rvfi_order, rvfi_insn, rvfi_mode, rvfi_rs1_addr, rvfi_rs1_rdata, rvfi_rs2_addr, rvfi_rs2_rdata,
+      rvfi_rd_addr, rvfi_rd_wdata, rvfi_pc_rdata, rvfi_pc_wdata, rvfi_mem_addr, rvfi_mem_rmask,
+      rvfi_mem_wmask, rvfi_mem_rdata, rvfi_mem_wdata
+    });
+  endfunction
+
+  // This and the next three return a status.
+  function automatic int check_plain_channel(int hart, int slot, int channel);
+    longint unsigned fields = 64'({
+      8'(rvfi_mem_wmask[channel*LANES+:LANES]),
+      8'(rvfi_mem_rmask[channel*LANES+:LANES]),
+      8'(rvfi_rd_addr[channel*5+:5]),
+      8'(rvfi_rs2_addr[channel*5+:5]),
+      8'(rvfi_rs1_addr[channel*5+:5]),
+      8'(rvfi_mode[channel*2+:2]),
+      8'(slot)
+    });
+    return hartline_dpi_rvfi_plain(
+        handle, hart, $time, rvfi_order[channel*64+:64], rvfi_insn[channel*32+:32], fields,
+        64'(rvfi_pc_rdata[channel*XLEN+:XLEN]), 64'(rvfi_pc_wdata[channel*XLEN+:XLEN]),
+        64'(rvfi_rs1_rdata[channel*XLEN+:XLEN]), 64'(rvfi_rs2_rdata[channel*XLEN+:XLEN]),
+        64'(rvfi_rd_wdata[channel*XLEN+:XLEN]), 64'(rvfi_mem_addr[channel*XLEN+:XLEN]),
+        64'(rvfi_mem_rdata[channel*XLEN+:XLEN]), 64'(rvfi_mem_wdata[channel*XLEN+:XLEN]));
+  endfunction
+
+  function automatic int check_channel(int hart, int slot, int channel);
+    if (is_plain(channel)) return check_plain_channel(hart, slot, channel);
+    give_csrs(channel);
+    give_later_operations(channel);
+    if (CV32E40X) give_registers(channel);
+    return hartline_dpi_rvfi_step(handle, hart, slot, $time, {
       rvfi_order[channel*64+:64],
       64'(rvfi_insn[channel*32+:32]),
       64'(rvfi_trap[channel*TRAP+:TRAP]),
@@ -135,25 +174,23 @@ module hartline_rvfi_checker
       64'(rvfi_rd_wdata[channel*XLEN+:XLEN]),
       64'(rvfi_pc_rdata[channel*XLEN+:XLEN]),
       64'(rvfi_pc_wdata[channel*XLEN+:XLEN]),
-      operation_at(channel * NMEM),
+      64'(rvfi_mem_addr[channel*NMEM*XLEN+:XLEN]),
+      64'(rvfi_mem_rmask[channel*NMEM*LANES+:LANES]),
+      64'(rvfi_mem_wmask[channel*NMEM*LANES+:LANES]),
+      64'(rvfi_mem_rdata[channel*NMEM*XLEN+:XLEN]),
+      64'(rvfi_mem_wdata[channel*NMEM*XLEN+:XLEN]),
       64'(rvfi_dbg[channel*3+:3]),
       64'(rvfi_dbg_mode[channel]),
       64'(rvfi_nmip[channel*2+:2]),
       64'(rvfi_mem_err[channel*NMEM])
-    };
-    give_csrs(channel);
-    give_later_operations(channel);
-    if (CV32E40X) give_registers(channel);
-    hartline_heed(handle, NAME, hartline_dpi_rvfi_step(handle, hart, slot, $time, ports));
+    });
   endfunction
 
   // Its valid channels, by `order`.
-  function automatic void check_hart(int hart);
+  function automatic int check_hart(int hart);
     logic [NRET-1:0] waiting = rvfi_valid[hart*NRET+:NRET];
-    if ($isunknown(waiting)) begin
-      hartline_heed(handle, NAME, hartline_dpi_rvfi_unknown_valid(handle, hart));
-      return;
-    end
+    int status = HARTLINE_OK;
+    if ($isunknown(waiting)) return hartline_dpi_rvfi_unknown_valid(handle, hart);
     for (int slot = 0; slot < NRET && waiting != '0; slot++) begin
       int oldest = -1;
       for (int lane = 0; lane < NRET; lane++) begin
@@ -162,16 +199,23 @@ module hartline_rvfi_checker
           oldest = lane;
       end
       waiting[oldest] = 0;
-      check_channel(hart, slot, hart * NRET + oldest);
+      status |= check_channel(hart, slot, hart * NRET + oldest);
     end
+    return status;
+  endfunction
+
+  function automatic int check_harts();
+    int status = HARTLINE_OK;
+    for (int hart = 0; hart < NHART; hart++) status |= check_hart(hart);
+    return status;
   endfunction
 
   always @(posedge clock) begin
     if (reset === 1'b1) begin
-      if (has_retired) hartline_heed(handle, NAME, hartline_dpi_rvfi_reset(handle));
+      if (has_retired) if (hartline_dpi_rvfi_reset(handle) != HARTLINE_OK) alarm <= !alarm;
       has_retired <= 0;
     end else if (rvfi_valid !== '0 && (has_retired || !$isunknown(rvfi_valid)) && handle != null) begin
-      for (int hart = 0; hart < NHART; hart++) check_hart(hart);
+      if (check_harts() != HARTLINE_OK) alarm <= !alarm;
       has_retired <= 1;
     end
   end

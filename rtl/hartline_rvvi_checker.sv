@@ -49,6 +49,10 @@ module hartline_rvvi_checker
     end
   end
 
+  // It toggles when there is something to say. Strings would slow the clocked process down.
+  bit alarm = 0;
+  always @(alarm) if (handle != null) hartline_heed(handle, NAME);
+
   final if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
 
   // A net, such as an interrupt line, has changed before the next event.
@@ -114,7 +118,7 @@ module hartline_rvvi_checker
   always @(posedge clk) begin
     if (handle != null) begin
       if (give_events()) begin
-        hartline_heed(handle, NAME, hartline_dpi_rvvi_cycle(handle, $time));
+        if (hartline_dpi_rvvi_cycle(handle, $time) != HARTLINE_OK) alarm <= !alarm;
         has_retired <= 1;
       end
     end

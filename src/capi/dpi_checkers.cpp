@@ -63,6 +63,21 @@ int hartline_dpi_rvfi_step(hartline_checker* checker, unsigned hart, unsigned sl
   });
 }
 
+/// `fields` has a byte each for, from the lowest: the slot, the mode, the three registers and the
+/// two masks.
+int hartline_dpi_rvfi_plain(hartline_checker* checker, unsigned hart, uint64_t time, uint64_t order,
+                            uint32_t insn, uint64_t fields, uint64_t pc_rdata, uint64_t pc_wdata,
+                            uint64_t rs1_rdata, uint64_t rs2_rdata, uint64_t rd_wdata,
+                            uint64_t mem_addr, uint64_t mem_rdata, uint64_t mem_wdata) {
+  const auto byte = [&](unsigned index) { return static_cast<uint8_t>(fields >> 8 * index); };
+  return checker->step([&] {
+    checker->rvfi->take_plain(
+        hart, byte(0), time,
+        {order, pc_rdata, pc_wdata, rs1_rdata, rs2_rdata, rd_wdata, mem_addr, mem_rdata, mem_wdata,
+         insn, byte(1), byte(2), byte(3), byte(4), byte(5), byte(6)});
+  });
+}
+
 int hartline_dpi_rvfi_unknown_valid(hartline_checker* checker, unsigned hart) {
   return checker->step([&] { checker->rvfi->refuse_valid(hart); });
 }

@@ -188,15 +188,7 @@ void RvfiDecoder::take_channels(const RvfiPlace& place) {
   step.accesses = accesses_;
   step.attributes = attributes_;
   if (intr != 0) take_interrupt(step, intr);
-  scopes_.enter(step.scope, sink_);
-  sink_.take(event_);
-
-  const bool leaves =
-      step.trap || (step.instruction && step.instruction->flow == isa::Flow::trap_return);
-  before_.next_pc = step.next_pc;
-  before_.privilege = step.scope.privilege;
-  if (leaves) before_.privilege.reset();
-  before_.trapped = step.trap.has_value();
+  send(step);
 }
 
 /// Bits past a port's width would otherwise vanish.

@@ -1,6 +1,8 @@
 // From the RVFI ports of each clock cycle to events.
 #pragma once
 
+#include <array>
+
 #include "isa/decode_cache.h"
 #include "program/program.h"
 #include "trace/rvfi_ports.h"
@@ -25,6 +27,14 @@ struct RvfiPlace {
   uint8_t first_slot = 0;  ///< For a source that gives the channels of a cycle one at a time.
 };
 
+/// One channel's standard ports, if no bit is unknown, and `trap`, `intr` and `halt` are 0.
+struct PlainRvfi {
+  uint64_t order, pc_rdata, pc_wdata, rs1_rdata, rs2_rdata, rd_wdata;
+  uint64_t mem_addr, mem_rdata, mem_wdata;
+  uint32_t insn;
+  uint8_t mode, rs1_addr, rs2_addr, rd_addr, mem_rmask, mem_wmask;
+};
+
 class RvfiDecoder {
  public:
   static constexpr unsigned channel_limit = 64;
@@ -38,6 +48,10 @@ class RvfiDecoder {
   /// Yields what the ports hold now: a step for each valid channel, by `order`, and one before it
   /// for an interrupt. Without a `valid` port, channel 0 is valid.
   void take(const RvfiPlace& place);
+
+  /// What `take` would do with those values, and every other port 0, but faster. The standard
+  /// ports must all be bound, and none of CV32E40X's.
+  void take_plain(const PlainRvfi& ports, uint64_t time, uint8_t slot);
 
   /// Reports that cycles are missing here.
   void gap(const RvfiPlace& place, std::string message, GapReason reason = GapReason::damaged);
@@ -82,6 +96,19 @@ class RvfiDecoder {
   }
   void refuse_unknown(std::string_view name);
 
+  /// `step` is the one in `event_`.
+  void send(const Step& step) {
+    scopes_.enter(step.scope, sink_);
+    sink_.take(event_);
+
+    const bool leaves =
+        step.trap || (step.instruction && step.instruction->flow == isa::Flow::trap_return);
+    before_.next_pc = step.next_pc;
+    before_.privilege = step.scope.privilege;
+    if (leaves) before_.privilege.reset();
+    before_.trapped = step.trap.has_value();
+  }
+
   void take_channels(const RvfiPlace& place);
   void take_channel(const RvfiPlace& place);
   void check_widths();
@@ -115,6 +142,7 @@ class RvfiDecoder {
   Event event_;
   std::vector<Register> reads_;
   std::vector<Register> writes_;
+  std::array<Register, 3> plain_registers_{};  // rs1, rs2 and rd
   std::vector<Access> accesses_;
   std::vector<Attribute> attributes_;
 };

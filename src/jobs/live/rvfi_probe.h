@@ -45,6 +45,11 @@ class RvfiProbe {
     decoders_.at(hart)->take({.time = time, .first_slot = slot});
   }
 
+  /// Only if no port is absent or CV32E40X's, and none of the setters above has been called.
+  void take_plain(unsigned hart, uint8_t slot, uint64_t time, const trace::PlainRvfi& ports) {
+    decoders_.at(hart)->take_plain(ports, time, slot);
+  }
+
   /// The hart's `rvfi_valid` is neither 0 nor 1.
   void refuse_valid(unsigned hart);
 
