@@ -6,8 +6,9 @@ CMAKE_OPTIONS ?=
 HARTLINE = build/release/hartline
 SAMPLE = examples/jumps32.te_inst_raw --elf examples/jumps32.elf --params examples/rv32.toml
 SOURCES = $(shell find bench include src tests -name '*.cpp' -o -name '*.h')
+VERILINT = verilator --lint-only -Wall rtl/hartline.vlt rtl/hartline_pkg.sv
 
-.PHONY: build demo test test-sanitized lint format bench
+.PHONY: build demo lockstep test test-sanitized lint format bench
 
 build:
 	@scripts/install-packages build
@@ -22,6 +23,12 @@ demo: build
 	awk 'NR > 50000 && NF == 7 && $$6 == "x15" && !done { $$7 = "0x0badf00d"; done = 1 } 1' build/good.log > build/bad.log
 	$(HARTLINE) verify build/bad.log --elf examples/jumps32.elf; test $$? = 1
 
+# `make lockstep FAULT=3` gives the core a fault, and `SIMULATOR=icarus` takes the way without DPI.
+lockstep: build
+	@scripts/install-packages test
+	PKG_CONFIG_PATH=$(CURDIR)/build/release $(MAKE) -s -C examples/lockstep $(SIMULATOR) \
+	  OUT=$(CURDIR)/build/lockstep HARTLINE=$(CURDIR)/$(HARTLINE)
+
 test: PRESET = release
 test-sanitized: PRESET = debug
 test test-sanitized:
@@ -35,6 +42,8 @@ lint:
 	cmake --preset release -DHARTLINE_TESTS=ON $(CMAKE_OPTIONS)
 	@clang-format --dry-run --Werror $(SOURCES)
 	shellcheck .ci/run scripts/*
+	for file in rtl/hartline_*_*v; do $(VERILINT) --top-module "$$(basename "$${file%.*}")" "$$file" || exit; done
+	$(VERILINT) --timing -DCHECKER -F rtl/hartline.f -Iexamples/lockstep --top-module bench examples/lockstep/*.v
 	run-clang-tidy -quiet -p build/release -j $(JOBS)
 
 format:

@@ -29,6 +29,7 @@ constexpr auto sections = std::to_array<Section>({
     {"encoding", measure_encoding},
     {"formats", measure_formats},
     {"model", measure_model},
+    {"lockstep", measure_lockstep},
 });
 
 /// Returns the sections that are named.

@@ -1,5 +1,6 @@
-// Feeds an E-Trace ingress port to hartline's encoder, and compares its packets with the bytes of an
-// encoder in RTL. It fails the simulation at the first packet that differs. See docs/lockstep.md.
+// Feeds an E-Trace ingress port to hartline's encoder, and compares its packets with the bytes of
+// an encoder in RTL. It fails the simulation at the first packet that differs.
+// See docs/lockstep.md.
 //
 // After "etrace_", the ports have the names of the specification, and any that is left open is 0.
 // All are sampled at the rising edge of `clock`.
@@ -14,7 +15,7 @@ module hartline_etrace_scoreboard
     parameter int BYTES = 1,  // The most that the encoder sends in a cycle.
     // The packets that it may still owe when the simulation ends. Two of them end the trace.
     parameter int OUTSTANDING = 2,
-    parameter string PARAMS = "",  // A file of the encoder's parameters, unless a plusarg gives one.
+    parameter string PARAMS = "",  // The encoder's parameter file, unless a plusarg gives one.
     parameter string ELF = "",  // The same. Only blocks of several instructions need it.
     parameter string NAME = "hartline"  // Begins each plusarg and each message.
 ) (
@@ -65,7 +66,8 @@ module hartline_etrace_scoreboard
   end
 
   final begin
-    if (handle != null) conclude(hartline_dpi_scoreboard_finish(handle, OUTSTANDING) == HARTLINE_OK);
+    if (handle != null)
+      conclude(hartline_dpi_scoreboard_finish(handle, OUTSTANDING) == HARTLINE_OK);
   end
 
   function automatic void give_blocks();
@@ -94,7 +96,8 @@ module hartline_etrace_scoreboard
     end
     status = hartline_dpi_scoreboard_cycle(
         handle, 64'(etrace_cause), 64'(etrace_tval), 64'(etrace_context), etrace_time,
-        32'(etrace_priv), 32'(etrace_ctype), 32'({etrace_reset, etrace_halted, etrace_trigger[1:0]}));
+        32'(etrace_priv), 32'(etrace_ctype),
+        32'({etrace_reset, etrace_halted, etrace_trigger[1:0]}));
     for (int index = 0; index < 32'(byte_count) && index < BYTES; index++)
       status = hartline_dpi_scoreboard_byte(handle, bytes[index*8+:8]);
     return status;

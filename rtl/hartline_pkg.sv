@@ -25,6 +25,7 @@ package hartline_pkg;
   import "DPI-C" function int hartline_finish(chandle handle);
   import "DPI-C" function string hartline_news(chandle handle);
   import "DPI-C" function string hartline_error(chandle handle);
+  import "DPI-C" function void hartline_close(chandle handle);
 
   import "DPI-C" function chandle hartline_dpi_rvfi_open(
       string options, int unsigned xlen, int unsigned nret, int unsigned nmem,

@@ -82,7 +82,10 @@ module hartline_rvfi_checker
   bit alarm = 0;
   always @(alarm) if (handle != null) hartline_heed(handle, NAME);
 
-  final if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
+  final begin
+    if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
+    hartline_close(handle);
+  end
 
   function automatic void give_csrs(int channel);
     for (int csr = 0; csr < NCSR; csr++) begin
@@ -129,9 +132,9 @@ module hartline_rvfi_checker
       if ((rvfi_csr_rmask[low+:XLEN] | rvfi_csr_wmask[low+:XLEN]) !== '0) return 0;
     end
     return {rvfi_trap[channel], rvfi_intr[channel], rvfi_halt[channel]} === '0 && !$isunknown({
-      rvfi_order, rvfi_insn, rvfi_mode, rvfi_rs1_addr, rvfi_rs1_rdata, rvfi_rs2_addr, rvfi_rs2_rdata,
-      rvfi_rd_addr, rvfi_rd_wdata, rvfi_pc_rdata, rvfi_pc_wdata, rvfi_mem_addr, rvfi_mem_rmask,
-      rvfi_mem_wmask, rvfi_mem_rdata, rvfi_mem_wdata
+      rvfi_order, rvfi_insn, rvfi_mode, rvfi_rs1_addr, rvfi_rs1_rdata, rvfi_rs2_addr,
+      rvfi_rs2_rdata, rvfi_rd_addr, rvfi_rd_wdata, rvfi_pc_rdata, rvfi_pc_wdata, rvfi_mem_addr,
+      rvfi_mem_rmask, rvfi_mem_wmask, rvfi_mem_rdata, rvfi_mem_wdata
     });
   endfunction
 
@@ -212,10 +215,11 @@ module hartline_rvfi_checker
 
   always @(posedge clock) begin
     if (reset === 1'b1) begin
-      if (has_retired) if (hartline_dpi_rvfi_reset(handle) != HARTLINE_OK) alarm <= !alarm;
+      if (has_retired && handle != null)
+        if (hartline_dpi_rvfi_reset(handle) != HARTLINE_OK) alarm <= !alarm;
       has_retired <= 0;
-    end else if (rvfi_valid !== '0 && (has_retired || !$isunknown(rvfi_valid)) && handle != null) begin
-      if (check_harts() != HARTLINE_OK) alarm <= !alarm;
+    end else if (rvfi_valid !== '0 && (has_retired || !$isunknown(rvfi_valid))) begin
+      if (handle != null) if (check_harts() != HARTLINE_OK) alarm <= !alarm;
       has_retired <= 1;
     end
   end

@@ -53,7 +53,10 @@ module hartline_rvvi_checker
   bit alarm = 0;
   always @(alarm) if (handle != null) hartline_heed(handle, NAME);
 
-  final if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
+  final begin
+    if (hartline_finish_all()) $fatal(1, "%s has failed", NAME);
+    hartline_close(handle);
+  end
 
   // A net, such as an interrupt line, has changed before the next event.
   function automatic void net_push(string name, longint unsigned value);

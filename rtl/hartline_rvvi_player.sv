@@ -90,15 +90,19 @@ module hartline_rvvi_player
   function automatic void drive_write(int number, int write, int hart, int slot);
     int unsigned file, index;
     logic [V_BITS+F_BITS+128-1:0] value = '0;
-    for (int word = 0; word == 0 || word < (file == HARTLINE_FILE_V ? V_WORDS : F_WORDS); word++) begin
+    int words = 1;
+    for (int word = 0; word < words; word++) begin
       hartline_word_t part;
       hartline_dpi_player_write(handle, number, write, word, file, index, part);
       value[word*64+:64] = part;
+      words = file == HARTLINE_FILE_V ? V_WORDS : F_WORDS;
     end
     case (file)
       HARTLINE_FILE_X: {x_wb[hart][slot][index], x_wdata[hart][slot][index]} = {1'b1, XLEN'(value)};
-      HARTLINE_FILE_F: {f_wb[hart][slot][index], f_wdata[hart][slot][index]} = {1'b1, F_BITS'(value)};
-      HARTLINE_FILE_V: {v_wb[hart][slot][index], v_wdata[hart][slot][index]} = {1'b1, V_BITS'(value)};
+      HARTLINE_FILE_F:
+        {f_wb[hart][slot][index], f_wdata[hart][slot][index]} = {1'b1, F_BITS'(value)};
+      HARTLINE_FILE_V:
+        {v_wb[hart][slot][index], v_wdata[hart][slot][index]} = {1'b1, V_BITS'(value)};
       default: {csr_wb[hart][slot][index], csr[hart][slot][index]} = {1'b1, XLEN'(value)};
     endcase
   endfunction

@@ -136,7 +136,8 @@ module hartline_rvvi_writer #(
       // RVFI marks only the first instruction of a handler, and does so after an exception too.
       if (rvfi_intr[channel] && !trapped[hart]) begin
         begin_line(hart, channel);
-        $fwrite(file, "TRAP %h 0 META 1 HL_INTERRUPT META 1 HL_NO_MODE\n", next_pc[hart*XLEN+:XLEN]);
+        $fwrite(file, "TRAP %h 0 META 1 HL_INTERRUPT META 1 HL_NO_MODE\n",
+                next_pc[hart*XLEN+:XLEN]);
       end
       begin_line(hart, channel);
       if (rvfi_trap[channel]) $fwrite(file, "TRAP");

@@ -11,15 +11,18 @@ add_executable(hartline_tests ${test_sources})
 target_include_directories(hartline_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(hartline_tests PRIVATE
   HARTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-  HARTLINE_COMMAND="$<TARGET_FILE:hartline_command>")
+  HARTLINE_COMMAND="$<TARGET_FILE:hartline_command>"
+  HARTLINE_SIMULATIONS="${CMAKE_CURRENT_BINARY_DIR}/rtl")
 # The tests take longer to optimise than to run.
 target_compile_options(hartline_tests PRIVATE -O0)
 target_link_libraries(hartline_tests PRIVATE
   hartline_internal hartline_c GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr)
 add_dependencies(hartline_tests hartline_command)
-hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program")
+hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program" "capi|rtl")
 if(NOT HARTLINE_UNITY)
   target_precompile_headers(hartline_tests PRIVATE <gmock/gmock.h> <fmt/core.h> <filesystem>)
 endif()
+
+add_subdirectory(rtl)
 
 gtest_discover_tests(hartline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)

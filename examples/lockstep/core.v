@@ -81,7 +81,8 @@ module core (
 
   wire reads_rs2 = is_branch || is_store || is_op;
   wire reads_rs1 = reads_rs2 || is_jalr || is_load || is_op_imm || (is_csr && !funct3[2]);
-  wire writes_rd = is_lui || is_auipc || is_jal || is_jalr || is_load || is_op_imm || is_op || is_csr;
+  wire writes_rd = is_lui || is_auipc || is_jal || is_jalr || is_load ||
+                   is_op_imm || is_op || is_csr;
   wire is_legal = writes_rd || reads_rs2 || is_fence || is_ecall || is_ebreak || is_mret || is_wfi;
 
   // Arithmetic.
@@ -135,7 +136,8 @@ module core (
     endcase
   end
   wire [31:0] csr_operand = funct3[2] ? {27'b0, rs1} : a;
-  wire [31:0] new_csr = !funct3[1] ? csr_operand : funct3[0] ? csr & ~csr_operand : csr | csr_operand;
+  wire [31:0] new_csr = !funct3[1] ? csr_operand :
+                        funct3[0] ? csr & ~csr_operand : csr | csr_operand;
   wire writes_csr = is_csr && (!funct3[1] || rs1 != 0);
 
   // Traps.
@@ -203,7 +205,8 @@ module core (
         state <= EXECUTE;
       end
       EXECUTE: begin
-        result <= is_lui ? u_imm : is_auipc ? pc + u_imm : is_jal || is_jalr ? pc + 4 : is_csr ? csr : alu;
+        result <= is_lui ? u_imm : is_auipc ? pc + u_imm :
+                  is_jal || is_jalr ? pc + 4 : is_csr ? csr : alu;
         next_pc <= traps ? mtvec : target;
         state <= WRITE_BACK;
         if ((is_load || is_store) && !traps) begin

@@ -29,7 +29,9 @@ module system (
   assign timer_interrupt = mtime >= mtimecmp;
 
   wire [11:0] word = bus_address[13:2];
-  wire [31:0] mask = {{8{bus_strobes[3]}}, {8{bus_strobes[2]}}, {8{bus_strobes[1]}}, {8{bus_strobes[0]}}};
+  wire [31:0] mask = {
+    {8{bus_strobes[3]}}, {8{bus_strobes[2]}}, {8{bus_strobes[1]}}, {8{bus_strobes[0]}}
+  };
 
   always @(posedge clock) begin
     mtime <= mtime + 1;

@@ -160,6 +160,10 @@ void Player::add(std::vector<Event>& cycle, const trace::Step& step) {
     // The virtual modes are those of their guests.
     constexpr std::array<uint8_t, 8> modes{0, 1, 2, 3, 3, 0, 1, 3};
     event.mode = modes.at(static_cast<size_t>(*step.scope.privilege) % modes.size());
+  } else if (!std::exchange(has_invented_mode_, true)) {
+    open_.reporter.warn(
+        "where a step has no privilege, `mode` keeps its last value; a checker may need "
+        "ABSENT=\"mode\"");
   }
   event.trap = step.trap.has_value();
   event.intr = std::exchange(hart.in_handler, event.trap);

@@ -67,6 +67,7 @@ class Player {
   uint64_t line_ = 0;  // of the last step
   std::optional<uint64_t> time_;
   bool has_dropped_ = false;
+  bool has_invented_mode_ = false;
   std::optional<verify::Feed> feed_;
 };
 

@@ -98,6 +98,10 @@ bool RemoteHart::suits_target(const Inputs& inputs, const Effects& outline, bool
       (translates ? !target_.is_physical() : !is_ram(outline.pc.value))) {
     return false;
   }
+  // The simulator's memory map is not the core's.
+  if (outline.kind == Effects::Kind::exception &&
+      (outline.cause == isa::cause::load_access || outline.cause == isa::cause::store_access))
+    return false;
   if (const isa::Opcode* base = instruction->base) {
     // A wait would never end, and a reservation cannot be read or set.
     if (base->name == "wfi" || base->name.starts_with("sc.")) return false;

@@ -80,12 +80,13 @@ Found Follower::search(const trace::Step& step, Search how) {
   return explore(context_, alternatives_, step, how);
 }
 
-/// A step that may have trapped leads to a handler. It may also have retired, with an interrupt
-/// next.
+/// A step that may have trapped leads to a handler. It may also have retired, or trapped to another
+/// handler, with an interrupt next.
 std::vector<Trial> Follower::search_from_each_version(const trace::Step& step) {
   std::vector<Trial> trials;
   const auto traps_to_here = [&](const Sequel& sequel) {
-    return sequel.hides_trap && sequel.next_pc.value == step.pc;
+    const bool may_hide = sequel.hides_trap || !shared_.rules.has(trace::has_interrupts);
+    return sequel.traps && may_hide && sequel.next_pc.value == step.pc;
   };
   if (!fork_ || std::none_of(fork_->sequels.begin(), fork_->sequels.end(), traps_to_here))
     return trials;
@@ -193,7 +194,7 @@ void Follower::commit(const std::vector<Trial>& trials, const trace::Step& step,
     ways.push_back(&trial.changes);
     sequels.push_back({trial.next_pc, kind == Effects::Kind::exception && !step.trap,
                        kind == Effects::Kind::unmodelled, trial.forgets_memory,
-                       trial.forgets_registers});
+                       trial.forgets_registers, kind == Effects::Kind::exception});
   }
   Versions versions(journal_, ways);
   alternatives_.merge(journal_, versions, disputed);

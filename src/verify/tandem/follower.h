@@ -63,6 +63,7 @@ class Follower {
     bool is_unmodelled;
     bool forgets_memory;
     bool forgets_registers;
+    bool traps;
   };
 
   /// The ways that the last step may have gone, until the next one's pc tells.
