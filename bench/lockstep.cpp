@@ -17,21 +17,25 @@ class CSteps final : public trace::Sink {
  public:
   struct Entry {
     uint32_t pc, instruction;
-    hartline_register write;
-    hartline_access access;
+    uint64_t value, data;
+    uint32_t address;
+    uint8_t rd, size, is_store;
   };
 
   void take(const trace::Event& event) override {
     const auto* step = std::get_if<trace::Step>(&event);
     if (step == nullptr || !step->pc || !step->instruction) return;
-    Entry entry{static_cast<uint32_t>(*step->pc), step->instruction->bits, {}, {}};
+    Entry entry{static_cast<uint32_t>(*step->pc), step->instruction->bits, 0, 0, 0, 0, 0, 0};
     for (const trace::Register& write : step->writes) {
-      if (write.file == trace::RegisterFile::x) entry.write = {write.index, write.value.bits, 0};
+      if (write.file != trace::RegisterFile::x) continue;
+      entry.rd = static_cast<uint8_t>(write.index);
+      entry.value = write.value.bits;
     }
     for (const trace::Access& access : step->accesses) {
-      entry.access = {access.address.value_or(0), access.data.bits, 0,
-                      static_cast<uint8_t>(access.size),
-                      static_cast<uint8_t>(access.type == trace::AccessType::store)};
+      entry.address = static_cast<uint32_t>(access.address.value_or(0));
+      entry.data = access.data.bits;
+      entry.size = static_cast<uint8_t>(access.size);
+      entry.is_store = access.type == trace::AccessType::store ? 1 : 0;
     }
     entries.push_back(entry);
   }
@@ -43,14 +47,18 @@ class CSteps final : public trace::Sink {
         hartline_open(HARTLINE_HAS_INSTRUCTION | HARTLINE_HAS_EXCEPTIONS | HARTLINE_HAS_X_WRITES |
                           HARTLINE_HAS_ACCESSES | HARTLINE_HAS_LOAD_DATA | HARTLINE_HAS_STORE_DATA,
                       options.data());
+    hartline_register write{};
+    hartline_access access{};
     hartline_step step{};
+    step.writes = &write;
+    step.accesses = &access;
     for (const Entry& entry : entries) {
       step.pc = entry.pc;
       step.instruction = entry.instruction;
-      step.writes = &entry.write;
-      step.write_count = entry.write.number != 0 ? 1 : 0;
-      step.accesses = &entry.access;
-      step.access_count = entry.access.size != 0 ? 1 : 0;
+      write = {entry.rd, entry.value, 0};
+      step.write_count = entry.rd != 0 ? 1 : 0;
+      access = {entry.address, entry.data, 0, entry.size, entry.is_store};
+      step.access_count = entry.size != 0 ? 1 : 0;
       hartline_retire(checker, &step);
     }
     const bool passes = hartline_finish(checker) == HARTLINE_OK;

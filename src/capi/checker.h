@@ -16,6 +16,8 @@ struct hartline_checker {
       return HARTLINE_ERROR;
     if (check->has_stopped()) [[unlikely]]
       return stopped_state();
+    if (check->wrong_steps() == 0) [[likely]]
+      return HARTLINE_OK;
     const uint64_t reports = check->reports();
     return std::exchange(known_reports, reports) == reports ? HARTLINE_OK : HARTLINE_MISMATCH;
   }

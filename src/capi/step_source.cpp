@@ -116,7 +116,7 @@ StepSource::StepSource(uint32_t carries, jobs::LiveCheck& check)
 }
 
 [[gnu::always_inline]] inline void StepSource::send() {
-  scopes_[step_.scope.hart].enter(step_.scope, check_);
+  if (check_.is_recording()) scopes_[step_.scope.hart].enter(step_.scope, check_);
   check_.take(event_);
 }
 

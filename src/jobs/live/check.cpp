@@ -33,7 +33,7 @@ LiveCheck::LiveCheck(LiveOptions options, std::string_view format,
       system_(tracking_design(options_.trace, source_), source_.program().images()) {
   rules_.max_errors = options_.max_errors;
   rules_.is_live = true;
-  verifier_ = std::make_unique<tandem::Verifier>(rules_, system_);
+  verifier_.emplace(rules_, system_);
 
   const std::vector<std::string> inputs = input_paths(options_.trace);
   if (!options_.json_path.empty())

@@ -37,6 +37,7 @@ class LiveCheck final : public trace::Sink {
 
   /// Whether it has reached its limit of reports, or is finished.
   [[nodiscard]] bool has_stopped() const { return has_stopped_; }
+  [[nodiscard]] bool is_recording() const { return recorder_ != nullptr; }
   [[nodiscard]] bool is_finished() const { return is_finished_; }
   [[nodiscard]] uint64_t reports() const { return verifier_->verdict().mismatches.size() + gaps_; }
   [[nodiscard]] uint64_t wrong_steps() const { return verifier_->verdict().wrong_steps + gaps_; }
@@ -85,7 +86,7 @@ class LiveCheck final : public trace::Sink {
   Source source_;
   tandem::Rules rules_;
   model::System system_;
-  std::unique_ptr<tandem::Verifier> verifier_;
+  std::optional<tandem::Verifier> verifier_;
   std::unique_ptr<Output> json_file_;
   std::unique_ptr<Output> record_file_;
   std::unique_ptr<Recorder> recorder_;
