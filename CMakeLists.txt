@@ -3,6 +3,7 @@ project(hartline VERSION 0.1.0 DESCRIPTION "RISC-V execution traces" LANGUAGES C
 
 option(HARTLINE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HARTLINE_BENCH "With the tests, build the benchmark" ON)
+option(HARTLINE_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(HARTLINE_UNITY "Compile many files at a time, which makes a whole build faster" ON)
 option(HARTLINE_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -17,6 +18,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wnon-virtual
 include(cmake/unity.cmake)
 
 add_subdirectory(src)
+if(HARTLINE_FUZZ)
+  add_subdirectory(fuzz)
+endif()
 if(HARTLINE_TESTS)
   enable_testing()
   add_subdirectory(tests)

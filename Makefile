@@ -6,6 +6,7 @@ CMAKE_OPTIONS ?=
 HARTLINE = build/release/hartline
 SAMPLE = examples/jumps32.te_inst_raw --elf examples/jumps32.elf --params examples/rv32.toml
 SOURCES = $(shell find bench include src tests -name '*.cpp' -o -name '*.h')
+PAGE_SCRIPTS = src/views/report/script.js
 VERILINT = verilator --lint-only -Wall rtl/hartline.vlt rtl/hartline_pkg.sv
 
 .PHONY: build demo lockstep test test-sanitized lint format bench
@@ -44,6 +45,8 @@ lint:
 	shellcheck .ci/run scripts/*
 	for file in rtl/hartline_*_*v; do $(VERILINT) --top-module "$$(basename "$${file%.*}")" "$$file" || exit; done
 	$(VERILINT) --timing -DCHECKER -F rtl/hartline.f -Iexamples/lockstep --top-module bench examples/lockstep/*.v
+	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .eslintrc.json $(PAGE_SCRIPTS)
+	tsc --noEmit --allowJs --checkJs --strict --target es2019 $(PAGE_SCRIPTS)
 	run-clang-tidy -quiet -p build/release -j $(JOBS)
 
 format:

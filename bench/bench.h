@@ -24,6 +24,7 @@ void measure_encoding(const Plan& plan);
 void measure_formats(const Plan& plan);
 void measure_model(const Plan& plan);
 void measure_lockstep(const Plan& plan);
+void measure_views(const Plan& plan);
 void measure_memory(const Plan& plan);
 
 }  // namespace hartline::bench

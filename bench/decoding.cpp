@@ -69,7 +69,9 @@ void measure_memory(const Plan& plan) {
   Stream stream = long_streams(plan).front();
   const std::vector<uint8_t> bytes = bytes_of(stream);
   stream.trace = "-";
-  for (const Job& job : decoding_jobs()) {
+  std::vector<Job> jobs = decoding_jobs();
+  for (const std::string view : {"profile", "coverage", "report"}) jobs.push_back({view, {view}});
+  for (const Job& job : jobs) {
     for (const uint64_t megabytes : {100U, 1000U}) {
       const uint64_t copies = megabytes * 1'000'000 / bytes.size() + 1;
       uint64_t peak = 0;

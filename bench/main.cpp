@@ -26,6 +26,7 @@ constexpr auto sections = std::to_array<Section>({
     {"memory", measure_memory},
     {"decoding", measure_decoding},
     {"modes", measure_modes},
+    {"views", measure_views},
     {"encoding", measure_encoding},
     {"formats", measure_formats},
     {"model", measure_model},

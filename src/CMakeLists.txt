@@ -7,12 +7,16 @@ find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_path(protozero_include protozero/pbf_writer.hpp REQUIRED)
 pkg_check_modules(elfutils REQUIRED IMPORTED_TARGET libelf libdw)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 include(${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 file(GLOB cores CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cores/*.toml)
 hartline_embed(${CMAKE_CURRENT_BINARY_DIR}/built_in_cores.inc ${cores})
+set(report ${CMAKE_CURRENT_SOURCE_DIR}/views/report)
+hartline_embed(${CMAKE_CURRENT_BINARY_DIR}/report_files.inc ${report}/page.html
+               ${report}/script.js ${report}/style.css)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
 file(GLOB command_sources CONFIGURE_DEPENDS cli/*.cpp)
@@ -25,6 +29,7 @@ target_compile_features(hartline PUBLIC cxx_std_20)
 target_include_directories(hartline
   PUBLIC ${PROJECT_SOURCE_DIR}/include
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(hartline SYSTEM PRIVATE ${protozero_include})
 target_link_libraries(hartline PRIVATE
   fmt::fmt nlohmann_json::nlohmann_json PkgConfig::elfutils PkgConfig::zstd pugixml::pugixml
   simdjson::simdjson TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
@@ -33,7 +38,7 @@ target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}
 set_target_properties(hartline PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                           VISIBILITY_INLINES_HIDDEN ON)
 hartline_unity(hartline formats/etrace/decode formats/etrace "formats/(bluespec|spike|rvvi)" formats
-               model verify/tandem "verify|views" trace jobs/live jobs)
+               model verify/tandem views verify trace jobs/live jobs)
 
 # The library with its inner headers, for the project's own programs.
 add_library(hartline_internal INTERFACE)

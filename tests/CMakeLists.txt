@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET mpfr)
 include(GoogleTest)
@@ -16,9 +17,10 @@ target_compile_definitions(hartline_tests PRIVATE
 # The tests take longer to optimise than to run.
 target_compile_options(hartline_tests PRIVATE -O0)
 target_link_libraries(hartline_tests PRIVATE
-  hartline_internal hartline_c GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr)
+  hartline_internal hartline_c GTest::gmock_main nlohmann_json::nlohmann_json PkgConfig::mpfr
+  pugixml::pugixml)
 add_dependencies(hartline_tests hartline_command)
-hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program" "capi|rtl")
+hartline_unity(hartline_tests formats/etrace formats "model|verify" "base|isa|program" "capi|rtl|views")
 if(NOT HARTLINE_UNITY)
   target_precompile_headers(hartline_tests PRIVATE <gmock/gmock.h> <fmt/core.h> <filesystem>)
 endif()

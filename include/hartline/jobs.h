@@ -122,6 +122,48 @@ struct VerifyOptions {
 Outcome verify_trace(const TraceOptions& trace, const VerifyOptions& options,
                      const OutputOptions& output);
 
+struct ProfileOptions {
+  std::string annotate =
+      {};             ///< A function, to list by instruction and line in place of the table.
+  uint64_t rows = 0;  ///< The most in the table; 0 for no limit.
+};
+
+/// Writes the cost of each function as "text", "json", "folded", "callgrind" or "svg".
+Outcome write_profile(const TraceOptions& trace, const ProfileOptions& options,
+                      const OutputOptions& output);
+
+struct CoverageOptions {
+  /// If not empty, only source files whose paths hold one of these texts.
+  std::vector<std::string> include = {};
+};
+
+/// Writes what the traces together exercised, as "text", "json" or "lcov".
+Outcome write_coverage(const std::vector<TraceOptions>& traces, const CoverageOptions& options,
+                       const OutputOptions& output);
+
+struct TimelineOptions {
+  /// `automatic` is the trace's time if every step has one, and else instructions.
+  enum class Clock { automatic, instructions, time };
+
+  Clock clock = Clock::automatic;
+  /// These three are in the clock's units.
+  uint64_t begin = 0;
+  std::optional<uint64_t> end = {};
+  uint64_t min_duration = 0;
+};
+
+/// Writes a Perfetto trace.
+Outcome write_timeline(const TraceOptions& trace, const TimelineOptions& options,
+                       const OutputOptions& output);
+
+struct ReportOptions {
+  std::optional<VerifyOptions> verify = {};  ///< If set, the trace is verified too.
+};
+
+/// Writes one page of HTML that needs no other file.
+Outcome write_report(const TraceOptions& trace, const ReportOptions& options,
+                     const OutputOptions& output);
+
 struct RunOptions {
   unsigned harts = 1;
   std::optional<uint64_t> max_steps = {};

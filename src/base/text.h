@@ -33,6 +33,11 @@ std::string printable(std::string_view text);
 /// "1,234,567".
 std::string with_commas(uint64_t number);
 
+/// 0 if the whole is.
+inline double percent(uint64_t part, uint64_t whole) {
+  return whole == 0 ? 0 : 100 * static_cast<double>(part) / static_cast<double>(whole);
+}
+
 /// "1 step", "1,234 steps".
 std::string counted(uint64_t count, std::string_view noun);
 

@@ -10,7 +10,8 @@
 namespace hartline::cli {
 
 struct Option {
-  std::string names;  ///< "-o,--output", or a bare word for a positional argument.
+  std::string names;  ///< "-o,--output", or a bare word for a positional argument, with "..." if it
+                      ///< repeats.
   std::string value;  ///< What the help calls its value; empty for a flag.
   std::string help;
   /// Called for each time it is given, in the order of the command line.
@@ -23,6 +24,11 @@ struct Arguments {
   OutputOptions output;
   RunOptions run;
   VerifyOptions verify;
+  ProfileOptions profile;
+  CoverageOptions coverage;
+  TimelineOptions timeline;
+  bool reports_verdict = false;
+  std::vector<std::string> paths;  ///< Of a command that takes any number of traces.
 
   // For two traces
   DiffOptions diff;
@@ -41,12 +47,16 @@ struct Command {
 };
 
 Command convert_command(Arguments& arguments);
+Command coverage_command(Arguments& arguments);
 Command decode_command(Arguments& arguments);
 Command diff_command(Arguments& arguments);
 Command encode_command(Arguments& arguments);
 Command packets_command(Arguments& arguments);
+Command profile_command(Arguments& arguments);
+Command report_command(Arguments& arguments);
 Command run_command(Arguments& arguments);
 Command stats_command(Arguments& arguments);
+Command timeline_command(Arguments& arguments);
 Command verify_command(Arguments& arguments);
 
 /// Takes the options of the command that is named, and returns it. Null once help or the version

@@ -2,6 +2,7 @@
 
 #include <csignal>
 #include <new>
+#include <set>
 
 #include "cli/command.h"
 #include "cli/console.h"
@@ -13,16 +14,18 @@ enum ExitStatus { all_well = 0, trace_is_wrong = 1, not_done = 2 };
 
 ExitStatus run(int argc, char** argv, Console& console) {
   Arguments arguments;
-  const std::vector<Command> commands = {decode_command(arguments),  encode_command(arguments),
-                                         convert_command(arguments), packets_command(arguments),
-                                         stats_command(arguments),   diff_command(arguments),
-                                         verify_command(arguments),  run_command(arguments)};
+  const std::vector<Command> commands = {
+      decode_command(arguments),   encode_command(arguments),   convert_command(arguments),
+      packets_command(arguments),  stats_command(arguments),    diff_command(arguments),
+      verify_command(arguments),   run_command(arguments),      profile_command(arguments),
+      coverage_command(arguments), timeline_command(arguments), report_command(arguments)};
   const Command* command = parse_command_line(commands, argc, argv);
   if (command == nullptr) return all_well;
 
-  const bool prints_as_it_goes = command->name != "stats" && command->name != "diff" &&
-                                 command->name != "verify" && arguments.output.path == "-";
-  if (prints_as_it_goes && isatty(STDOUT_FILENO) != 0) console.hide_progress();
+  const std::set<std::string> print_as_they_go{"convert", "decode", "encode", "packets", "run"};
+  if (print_as_they_go.contains(command->name) && arguments.output.path == "-" &&
+      isatty(STDOUT_FILENO) != 0)
+    console.hide_progress();
   arguments.trace.on_message = [&](Severity severity, const std::string& message) {
     console.say(severity == Severity::warning ? "warning" : "error", message);
   };

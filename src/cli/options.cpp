@@ -27,20 +27,6 @@ uint32_t parse_hart(Text text) {
   return static_cast<uint32_t>(*hart);
 }
 
-void parse_steps(Text text, TraceOptions& trace) {
-  const size_t colon = text.find(':');
-  const std::string first = text.substr(0, colon);
-  const std::string end = colon != std::string::npos ? text.substr(colon + 1) : "?";
-  trace.first_step = parse_number(first).value_or(0);
-  trace.end_step = parse_number(end);
-  if ((!first.empty() && !parse_number(first)) ||
-      (!end.empty() && trace.end_step.value_or(0) <= trace.first_step)) {
-    throw Error(ErrorCode::usage,
-                fmt::format("--steps takes FIRST:END, such as 100:200, 100: or :200, not '{}'",
-                            printable(text)));
-  }
-}
-
 Colour parse_colour(Text text) {
   constexpr auto names = std::to_array<std::string_view>({"auto", "always", "never"});
   for (size_t index = 0; index < names.size(); ++index) {
@@ -55,6 +41,26 @@ uint64_t parse_count(std::string_view option, Text text) {
   if (const std::optional<uint64_t> count = parse_number(text)) return *count;
   throw Error(ErrorCode::usage,
               fmt::format("{} takes a number, not '{}'", option, printable(text)));
+}
+
+std::pair<uint64_t, std::optional<uint64_t>> parse_range(std::string_view option, Text text) {
+  const size_t colon = text.find(':');
+  const std::string first = text.substr(0, colon);
+  const std::string end = colon != std::string::npos ? text.substr(colon + 1) : "?";
+  const std::pair range(parse_number(first).value_or(0), parse_number(end));
+  if ((!first.empty() && !parse_number(first)) ||
+      (!end.empty() && range.second.value_or(0) <= range.first)) {
+    throw Error(ErrorCode::usage,
+                fmt::format("{} takes FIRST:END, such as 100:200, 100: or :200, not '{}'", option,
+                            printable(text)));
+  }
+  return range;
+}
+
+Option max_errors_option(VerifyOptions& verify) {
+  return {"--max-errors", "N",
+          "Stop verifying after so many reports: 20 by default, 0 for no limit",
+          [&](Text text) { verify.max_errors = parse_count("--max-errors", text); }};
 }
 
 Option json_option(OutputOptions& output) {
@@ -98,7 +104,9 @@ Options trace_options(TraceOptions& trace) {
       {"--hart", "N", "Only this hart, or source id",
        [&](Text text) { trace.hart = parse_hart(text); }},
       {"--steps", "FIRST:END", "Only these steps, counted from 0; END is left out",
-       [&](Text text) { parse_steps(text, trace); }},
+       [&](Text text) {
+         std::tie(trace.first_step, trace.end_step) = parse_range("--steps", text);
+       }},
       text_option("--since", "SYMBOL|0xADDRESS", "Only from the first step there", trace.since),
       text_option("--until", "SYMBOL|0xADDRESS", "Only up to the next step there", trace.until),
       {"--last", "N", "Only the last N steps",

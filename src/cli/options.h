@@ -17,6 +17,10 @@ Options trace_options(TraceOptions& trace);
 
 uint64_t parse_count(std::string_view option, const std::string& text);
 
+/// "FIRST:END", where either may be left out.
+std::pair<uint64_t, std::optional<uint64_t>> parse_range(std::string_view option, Text text);
+
+Option max_errors_option(VerifyOptions& verify);
 Option json_option(OutputOptions& output);
 Option from_option(TraceOptions& trace);
 Option output_option(OutputOptions& output);

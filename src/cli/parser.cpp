@@ -44,8 +44,11 @@ class HelpFormatter final : public CLI::Formatter {
 
 CLI::Option* declare(CLI::App& app, const Option& option) {
   if (option.value.empty()) return app.add_flag(option.names)->description(option.help);
-  CLI::Option* declared =
-      app.add_option(option.names)->description(option.help)->type_name(option.value);
+  const size_t dots = option.names.find("...");
+  CLI::Option* declared = app.add_option(option.names.substr(0, dots))
+                              ->description(option.help)
+                              ->type_name(option.value);
+  if (dots != std::string::npos) declared->expected(1, -1)->allow_extra_args();
   return declared->get_positional()
              ? declared->required()
              : declared->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);

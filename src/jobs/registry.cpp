@@ -194,12 +194,20 @@ const Format& input_format(const TraceOptions& options, Input& input, std::strin
                   head.empty() ? " of an empty file" : "", join(names_for(Use::read), ", ")));
 }
 
+std::string_view style_of(const OutputOptions& options, std::initializer_list<Style> styles) {
+  std::vector<std::string_view> names;
+  for (const Style& style : styles) {
+    const bool by_name = options.format.empty() && !style.extensions.empty() &&
+                         has_extension(options.path, style.extensions);
+    if (by_name || options.format == style.name) return style.name;
+    names.push_back(style.name);
+  }
+  if (options.format.empty()) return names.front();
+  throw Error(ErrorCode::usage, unknown_name("format", options.format, names));
+}
+
 bool wants_json(const OutputOptions& options) {
-  constexpr auto styles = std::to_array<std::string_view>({"text", "json"});
-  if (options.format.empty()) return has_extension(options.path, ".json");
-  if (std::find(styles.begin(), styles.end(), options.format) != styles.end())
-    return options.format == "json";
-  throw Error(ErrorCode::usage, unknown_name("format", options.format, styles));
+  return style_of(options, {{"text", ""}, {"json", ".json"}}) == "json";
 }
 
 const Format& output_format(const OutputOptions& options) {

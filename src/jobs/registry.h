@@ -95,6 +95,14 @@ const Format& input_format(const TraceOptions& options, Input& input,
                            std::string_view fallback = {});
 const Format& output_format(const OutputOptions& options);
 
+struct Style {
+  std::string_view name;
+  std::string_view extensions;  ///< With spaces between.
+};
+
+/// The one that the options name, or else that the path's extension does, or else the first.
+std::string_view style_of(const OutputOptions& options, std::initializer_list<Style> styles);
+
 /// For a summary, which is "text" or "json".
 bool wants_json(const OutputOptions& options);
 

@@ -31,6 +31,28 @@ tandem::Rules rules_for(const OpenTrace& open, const TraceOptions& trace,
   return rules;
 }
 
+/// Feeds a verifier until it has had enough, and an onlooker to the end.
+class Watched final : public trace::Sink {
+ public:
+  Watched(trace::Sink& verifier, trace::Sink& onlooker, std::optional<uint32_t> hart, bool& is_full)
+      : verifier_(verifier), onlooker_(onlooker), hart_(hart), is_full_(is_full) {}
+
+  void take(const trace::Event& event) override {
+    if (!hart_ || trace::hart_of(event) == *hart_) onlooker_.take(event);
+    try {
+      if (!is_full_) verifier_.take(event);
+    } catch (const tandem::Ledger::Full&) {
+      is_full_ = true;
+    }
+  }
+
+ private:
+  trace::Sink& verifier_;
+  trace::Sink& onlooker_;
+  std::optional<uint32_t> hart_;
+  bool& is_full_;
+};
+
 void use_remote_model(model::System& system, const std::string& name) {
   constexpr std::string_view scheme = "gdb:";
   if (!name.starts_with(scheme)) {
@@ -79,12 +101,17 @@ Verification::Verification(const TraceOptions& trace, const VerifyOptions& optio
   if (!options.model.empty()) use_remote_model(system, options.model);
 }
 
-tandem::Verdict Verification::run() {
+tandem::Verdict Verification::run(trace::Sink* onlooker) {
   const auto verifier = std::make_unique<tandem::Verifier>(rules, system);
   bool stopped_early = false;
   try {
-    open.reader->read(*verifier);
-    verifier->finish();
+    if (onlooker != nullptr) {
+      Watched watched(*verifier, *onlooker, rules.hart, stopped_early);
+      summary = open.reader->read(watched);
+    } else {
+      summary = open.reader->read(*verifier);
+    }
+    if (!stopped_early) verifier->finish();
   } catch (const tandem::Ledger::Full&) {
     stopped_early = true;
   }
@@ -111,7 +138,7 @@ Outcome verify_trace(const TraceOptions& trace, const VerifyOptions& options,
                   : to_text(verdict, verification.rules, verification.system.design,
                             verification.open.input.name()));
   file.commit();
-  return {std::max<uint64_t>(verdict.wrong_steps, verdict.passes() ? 0 : 1)};
+  return jobs::outcome_of(verdict);
 }
 
 }  // namespace hartline

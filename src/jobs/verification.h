@@ -13,13 +13,18 @@ model::DesignOptions tracking_design(const TraceOptions& trace, const Reader& re
 /// What may be expected of a trace in the format of that name.
 tandem::Rules rules_of_format(std::string_view format, const trace::Description& description);
 
+inline Outcome outcome_of(const tandem::Verdict& verdict) {
+  return {std::max<uint64_t>(verdict.wrong_steps, verdict.passes() ? 0 : 1)};
+}
+
 /// The options must outlast it.
 class Verification {
  public:
   Verification(const TraceOptions& trace, const VerifyOptions& options);
 
-  /// Once only.
-  tandem::Verdict run();
+  /// Once only. If there is an `onlooker`, it takes the whole trace, even past the limit of
+  /// reports.
+  tandem::Verdict run(trace::Sink* onlooker = nullptr);
 
  private:
   TraceOptions read_options_;
@@ -28,6 +33,7 @@ class Verification {
   OpenTrace open;
   tandem::Rules rules;
   model::System system;
+  ReadSummary summary;  ///< After `run`, if the whole trace was read.
 };
 
 }  // namespace hartline::jobs

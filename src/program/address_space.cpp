@@ -32,11 +32,6 @@ std::vector<uint64_t> links_of(std::span<const PlacedInstruction* const> path) {
   return links;
 }
 
-/// The address in an image's ELF file.
-uint64_t unplaced(const Image& image, uint64_t address) {
-  return (address - image.offset) & low_mask(image.elf->isa().xlen());
-}
-
 }  // namespace
 
 AddressSpace::AddressSpace(std::vector<Region> regions, std::atomic<uint32_t>& block_count)
@@ -126,16 +121,21 @@ const Block& AddressSpace::prefix(const Block& block, size_t size) const {
   return *prefix;
 }
 
-std::optional<SymbolOffset> AddressSpace::symbol_at(uint64_t address) const {
+std::optional<AddressSpace::ElfAddress> AddressSpace::elf_address_of(uint64_t address) const {
   const Region* region = region_at(address);
   if (region == nullptr || !region->image->elf) return std::nullopt;
-  return region->image->elf->symbols().find(unplaced(*region->image, address));
+  const Image& image = *region->image;
+  return ElfAddress{&image, (address - image.offset) & low_mask(image.elf->isa().xlen())};
+}
+
+std::optional<SymbolOffset> AddressSpace::symbol_at(uint64_t address) const {
+  const std::optional<ElfAddress> place = elf_address_of(address);
+  return place ? place->image->elf->symbols().find(place->address) : std::nullopt;
 }
 
 std::optional<SourceLine> AddressSpace::source_at(uint64_t address) const {
-  const Region* region = region_at(address);
-  if (region == nullptr || !region->image->elf) return std::nullopt;
-  return region->image->elf->source_lines().find(unplaced(*region->image, address));
+  const std::optional<ElfAddress> place = elf_address_of(address);
+  return place ? place->image->elf->source_lines().find(place->address) : std::nullopt;
 }
 
 }  // namespace hartline::program

@@ -35,6 +35,12 @@ class AddressSpace {
   /// The first `size` instructions of a block from `block_at`, as a block.
   [[nodiscard]] const Block& prefix(const Block& block, size_t size) const;
 
+  struct ElfAddress {
+    const Image* image;
+    uint64_t address;  ///< In its ELF file.
+  };
+
+  [[nodiscard]] std::optional<ElfAddress> elf_address_of(uint64_t address) const;
   [[nodiscard]] std::optional<SymbolOffset> symbol_at(uint64_t address) const;
   [[nodiscard]] std::optional<SourceLine> source_at(uint64_t address) const;
 

@@ -32,7 +32,32 @@ std::vector<Row> rows_of(Dwarf_Die& unit) {
   return rows;
 }
 
+std::vector<Dwarf_Die> functions_of(Dwarf_Die& unit) {
+  std::vector<Dwarf_Die> functions;
+  const auto add = [](Dwarf_Die* function, void* list) {
+    static_cast<std::vector<Dwarf_Die>*>(list)->push_back(*function);
+    return static_cast<int>(DWARF_CB_OK);
+  };
+  dwarf_getfuncs(&unit, add, &functions, 0);
+  return functions;
+}
+
+/// None for a function that is only ever inlined. One with a cold part has several ranges.
+std::optional<uint64_t> entry_of(Dwarf_Die& function) {
+  Dwarf_Addr entry = 0;
+  Dwarf_Addr base = 0;
+  Dwarf_Addr end = 0;
+  if (dwarf_entrypc(&function, &entry) == 0 || dwarf_ranges(&function, 0, &base, &entry, &end) > 0)
+    return entry;
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::string_view SourceLines::keep(const char* file) {
+  const auto known = files_.find(file);
+  return known != files_.end() ? *known : *files_.emplace(file).first;
+}
 
 SourceLines::SourceLines(Elf* elf) {
   const std::unique_ptr<Dwarf, int (*)(Dwarf*)> dwarf(dwarf_begin_elf(elf, DWARF_C_READ, nullptr),
@@ -50,9 +75,17 @@ SourceLines::SourceLines(Elf* elf) {
       if (row.ends_sequence || row.address >= end || row.file == nullptr || row.line <= 0) continue;
       // An empty last row of a sequence is sorted after its end, and would seem to open another.
       if (last_end == row.address && dwarf_haspc(&unit, row.address) != 1) continue;
-      auto file = files_.find(row.file);
-      if (file == files_.end()) file = files_.emplace(row.file).first;
-      ranges_.push_back({row.address, end, {*file, static_cast<uint32_t>(row.line)}});
+      ranges_.push_back({row.address, end, {keep(row.file), static_cast<uint32_t>(row.line)}});
+    }
+    for (Dwarf_Die& function : functions_of(unit)) {
+      const std::optional<uint64_t> entry = entry_of(function);
+      const char* file = dwarf_decl_file(&function);
+      const char* name = dwarf_diename(&function);
+      int line = 0;
+      if (!entry || file == nullptr || name == nullptr || dwarf_decl_line(&function, &line) != 0 ||
+          line <= 0)
+        continue;
+      functions_.push_back({*entry, name, {keep(file), static_cast<uint32_t>(line)}});
     }
   }
   std::stable_sort(ranges_.begin(), ranges_.end(),

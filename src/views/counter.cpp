@@ -3,23 +3,10 @@
 #include <algorithm>
 
 #include "base/overloaded.h"
+#include "trace/merging_fork.h"
 
 namespace hartline::views {
 namespace {
-
-class CounterFork final : public trace::Fork {
- public:
-  explicit CounterFork(Counter& parent) : parent_(parent) {}
-
-  trace::Sink& sink() override { return counter_; }
-  [[nodiscard]] size_t held_bytes() const override { return 0; }
-  void commit() override { parent_.absorb(counter_); }
-  void discard() override { counter_.clear(); }
-
- private:
-  Counter& parent_;
-  Counter counter_;
-};
 
 void add_all(std::span<uint64_t> to, std::span<const uint64_t> from) {
   for (size_t index = 0; index < from.size(); ++index) to[index] += from[index];
@@ -82,7 +69,7 @@ void Counter::count_trap(const trace::Step& step) {
 }
 
 std::unique_ptr<trace::Fork> Counter::fork() {
-  return std::make_unique<CounterFork>(*this);
+  return std::make_unique<trace::MergingFork<Counter>>(*this);
 }
 
 void Counter::absorb(Counter& other) {

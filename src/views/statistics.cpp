@@ -29,8 +29,7 @@ std::string line(std::string_view name, std::string_view value) {
 }
 
 std::string share(std::string_view name, uint64_t count, uint64_t whole) {
-  return fmt::format("  {:<32}{:>16}  {:5.1f}%\n", name, with_commas(count),
-                     100 * ratio(count, whole));
+  return fmt::format("  {:<32}{:>16}  {:5.1f}%\n", name, with_commas(count), percent(count, whole));
 }
 
 std::string table(std::string_view title, std::span<const Count> counts, size_t most = SIZE_MAX) {

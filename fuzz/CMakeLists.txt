@@ -1,0 +1,5 @@
+add_executable(hartline_fuzz main.cpp ${PROJECT_SOURCE_DIR}/tests/fuzz/targets.cpp)
+target_include_directories(hartline_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(hartline_fuzz PRIVATE HARTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(hartline_fuzz PRIVATE hartline_internal)
+target_link_options(hartline_fuzz PRIVATE -fsanitize=fuzzer)
