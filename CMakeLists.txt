@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(hartline VERSION 0.1.0 DESCRIPTION "RISC-V execution traces" LANGUAGES CXX)
 
 option(HARTLINE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(HARTLINE_INSTALL "Have rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(HARTLINE_BENCH "With the tests, build the benchmark" ON)
 option(HARTLINE_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(HARTLINE_UNITY "Compile many files at a time, which makes a whole build faster" ON)

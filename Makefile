@@ -5,7 +5,7 @@ CMAKE_OPTIONS ?=
 
 HARTLINE = build/release/hartline
 SAMPLE = examples/jumps32.te_inst_raw --elf examples/jumps32.elf --params examples/rv32.toml
-SOURCES = $(shell find bench include src tests -name '*.cpp' -o -name '*.h')
+SOURCES = $(shell find bench fuzz include src tests -name '*.cpp' -o -name '*.h')
 PAGE_SCRIPTS = src/views/report/script.js
 VERILINT = verilator --lint-only -Wall rtl/hartline.vlt rtl/hartline_pkg.sv
 

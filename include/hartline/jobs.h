@@ -34,6 +34,12 @@ enum class Severity {
   fault,    ///< The trace is wrong here.
 };
 
+/// One of several parts of an E-Trace file, which together are exactly the whole.
+struct Shard {
+  uint32_t number = 1;  ///< From 1.
+  uint32_t count = 1;
+};
+
 struct TraceOptions {
   std::string path = "-";   ///< Plain, gzip or Zstandard. "-" is standard input.
   std::string format = {};  ///< Empty to tell by the content, and then the name.
@@ -59,6 +65,8 @@ struct TraceOptions {
   /// Both may be called from any thread, and at the same time as each other.
   std::function<void(Severity, const std::string& message)> on_message = {};
   std::function<void(uint64_t bytes_read, std::optional<uint64_t> file_size)> on_progress = {};
+
+  std::optional<Shard> shard = {};
 };
 
 enum class Colour { automatic, always, never };
@@ -137,9 +145,14 @@ struct CoverageOptions {
   std::vector<std::string> include = {};
 };
 
-/// Writes what the traces together exercised, as "text", "json" or "lcov".
+/// Writes what the traces together exercised, as "text", "json", "lcov" or "counts".
 Outcome write_coverage(const std::vector<TraceOptions>& traces, const CoverageOptions& options,
                        const OutputOptions& output);
+
+/// Adds up files of statistics in "json", or of coverage in "counts", and writes the sum in any
+/// format of that kind.
+Outcome merge(const std::vector<std::string>& paths, const CoverageOptions& options,
+              const OutputOptions& output);
 
 struct TimelineOptions {
   /// `automatic` is the trace's time if every step has one, and else instructions.
@@ -181,6 +194,25 @@ struct RunOutcome : Outcome {
 /// is a fault if the program exits with a code other than 0, or can never reach its exit.
 RunOutcome run_program(const TraceOptions& machine, const RunOptions& options,
                        const OutputOptions& output);
+
+struct RegressOptions {
+  std::string manifest = {};
+  std::string command = "hartline";  ///< Each job is a process of this program.
+  std::string results =
+      {};  ///< A folder. Empty for the manifest's path, with ".results" for its extension.
+  std::string junit = {};  ///< Empty for "junit.xml" in that folder.
+  unsigned processes = 0;  ///< 0 for one a processor.
+  bool redo_failed = false;
+  bool slurm = false;
+  std::vector<std::string> slurm_options = {};  ///< For `sbatch`.
+
+  /// It may be called from any thread, but from one at a time.
+  std::function<void(uint64_t done, uint64_t failed, uint64_t total)> on_progress = {};
+};
+
+/// Runs those of a manifest's jobs that have no saved result, and writes a summary of all as "text"
+/// or "json". Each job that does not pass is a fault.
+Outcome regress(const RegressOptions& options, const OutputOptions& output);
 
 /// "MAJOR.MINOR.PATCH".
 std::string_view version();

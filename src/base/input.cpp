@@ -29,15 +29,26 @@ class PlainFile : public ByteSource {
   size_t read(std::span<uint8_t> into) override {
     for (;;) {
       const ssize_t size = ::read(fd_.get(), into.data(), into.size());
+      if (size == 0) refuse_if_shrunk();
       if (size >= 0) return static_cast<size_t>(size);
       if (errno != EINTR) fail("cannot read");
     }
+  }
+
+  void seek(uint64_t offset) {
+    if (lseek(fd_.get(), static_cast<off_t>(offset), SEEK_SET) < 0) fail("cannot read");
   }
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::optional<uint64_t> size() const { return size_; }
 
  private:
+  void refuse_if_shrunk() const {
+    struct stat status {};
+    if (fstat(fd_.get(), &status) == 0 && static_cast<uint64_t>(status.st_size) < size_.value_or(0))
+      throw Error(ErrorCode::read_failed, name_ + ": the file shrank while it was read");
+  }
+
   [[noreturn]] void fail(std::string_view what) const {
     throw Error(ErrorCode::read_failed, fmt::format("{}: {}: {}", name_, what, system_reason()));
   }
@@ -122,6 +133,16 @@ size_t Input::read(std::span<uint8_t> into) {
 
 std::span<const uint8_t> Input::peek(size_t size) {
   return content_->peek(size);
+}
+
+std::optional<uint64_t> Input::plain_size() const {
+  return decompressor_ ? std::nullopt : file_->size();
+}
+
+std::unique_ptr<ByteSource> open_file_at(const std::string& path, uint64_t offset) {
+  auto file = std::make_unique<PlainFile>(path);
+  file->seek(offset);
+  return file;
 }
 
 std::vector<uint8_t> read_file(const std::string& path, size_t limit) {

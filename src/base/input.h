@@ -27,6 +27,9 @@ class Input final : public ByteSource {
   /// still deliver. The view lasts until the next call.
   std::span<const uint8_t> peek(size_t size);
 
+  /// Of a regular file that is not compressed.
+  [[nodiscard]] std::optional<uint64_t> plain_size() const;
+
   /// For messages: safe to print.
   [[nodiscard]] const std::string& name() const { return name_; }
 
@@ -40,6 +43,9 @@ class Input final : public ByteSource {
   std::unique_ptr<ByteSource> decompressor_;  // null for a plain file
   std::unique_ptr<Lookahead> content_;
 };
+
+/// The rest of a regular file, as it is on disk.
+std::unique_ptr<ByteSource> open_file_at(const std::string& path, uint64_t offset);
 
 /// A whole file as it is on disk. One of more than `limit` bytes is refused.
 std::vector<uint8_t> read_file(const std::string& path, size_t limit);

@@ -10,6 +10,7 @@
 #include "base/compression.h"
 #include "base/file_descriptor.h"
 #include "base/text.h"
+#include "base/unfinished_file.h"
 #include "hartline/error.h"
 
 namespace hartline {
@@ -119,6 +120,7 @@ class Output::File final : public ByteSink {
     }
     const fs::path folder = target_.parent_path();
     temporary_ = folder / fmt::format(".hartline-{:08x}.part", std::random_device()());
+    unfinished_.emplace(temporary_.c_str());
     fd_ = FileDescriptor(open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, new_file_mode));
     if (fd_.is_open() && access(descriptor_path().c_str(), F_OK) == 0) return;
     fd_ = FileDescriptor(
@@ -139,6 +141,7 @@ class Output::File final : public ByteSink {
   FileDescriptor fd_;
   fs::path target_;  // empty when written directly
   fs::path temporary_;
+  std::optional<UnfinishedFile> unfinished_;
   bool named_ = false;  // `temporary_` exists
 };
 

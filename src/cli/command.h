@@ -27,6 +27,8 @@ struct Arguments {
   ProfileOptions profile;
   CoverageOptions coverage;
   TimelineOptions timeline;
+  RegressOptions regress;
+  std::optional<uint64_t> slurm_element;
   bool reports_verdict = false;
   std::vector<std::string> paths;  ///< Of a command that takes any number of traces.
 
@@ -51,13 +53,21 @@ Command coverage_command(Arguments& arguments);
 Command decode_command(Arguments& arguments);
 Command diff_command(Arguments& arguments);
 Command encode_command(Arguments& arguments);
+Command manual_command(Arguments& arguments, const std::vector<Command>& commands);
+Command merge_command(Arguments& arguments);
 Command packets_command(Arguments& arguments);
 Command profile_command(Arguments& arguments);
+Command regress_command(Arguments& arguments);
 Command report_command(Arguments& arguments);
 Command run_command(Arguments& arguments);
 Command stats_command(Arguments& arguments);
 Command timeline_command(Arguments& arguments);
 Command verify_command(Arguments& arguments);
+
+constexpr std::string_view program_summary =
+    "Reads, writes and checks RISC-V execution traces, and shows what happened.";
+constexpr std::string_view exit_statuses =
+    "0 if all is well, 1 if the trace is wrong, 2 if the job could not be done.";
 
 /// Takes the options of the command that is named, and returns it. Null once help or the version
 /// has been printed. Throws if the command line is wrong.

@@ -37,16 +37,26 @@ void Console::say(std::string_view label, std::string_view message) {
   print(fmt::format("hartline: {}: {}\n", label, message));
 }
 
-void Console::show_progress(uint64_t done, std::optional<uint64_t> total) {
-  if (!shows_progress_) return;
+void Console::show_line(bool is_done, const std::string& line) {
   const std::lock_guard lock(mutex_);
-  if (done == total) return erase_progress();  // to make way for a summary
+  if (is_done) return erase_progress();  // to make way for a summary
   if (Clock::now() < next_update_) return;
   next_update_ = Clock::now() + 200ms;
-  std::string line = fmt::format("\r{} MB read", with_commas(done / 1'000'000));
-  if (total && *total > 0) line += fmt::format(", {}%", 100 * done / *total);
-  print(line + "\x1b[K");
+  print('\r' + line + "\x1b[K");
   progress_on_screen_ = true;
+}
+
+void Console::show_progress(uint64_t done, std::optional<uint64_t> total) {
+  if (!shows_progress_) return;
+  std::string line = fmt::format("{} MB read", with_commas(done / 1'000'000));
+  if (total && *total > 0) line += fmt::format(", {}%", 100 * done / *total);
+  show_line(done == total, line);
+}
+
+void Console::show_jobs(uint64_t done, uint64_t failed, uint64_t total) {
+  if (!shows_progress_) return;
+  show_line(done == total, fmt::format("{} of {} done, {} failed", with_commas(done),
+                                       counted(total, "job"), with_commas(failed)));
 }
 
 }  // namespace hartline::cli

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace hartline::cli {
@@ -20,8 +21,10 @@ class Console {
 
   void say(std::string_view label, std::string_view message);
   void show_progress(uint64_t done, std::optional<uint64_t> total);
+  void show_jobs(uint64_t done, uint64_t failed, uint64_t total);
 
  private:
+  void show_line(bool is_done, const std::string& line);
   void erase_progress();
 
   std::mutex mutex_;

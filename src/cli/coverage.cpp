@@ -17,14 +17,13 @@ Command coverage_command(Arguments& arguments) {
       "hartline coverage a.te_inst_raw b.te_inst_raw --elf program.elf --params encoder.toml --to "
       "lcov",
       traces +
-          Options{from_option(arguments.trace),
+          Options{from_option(arguments.trace), shard_option(arguments.trace),
                   output_option(arguments.output),
-                  text_option("--to", "FORMAT",
-                              "text, json or lcov; by default as -o's extension says, else text",
-                              arguments.output.format),
-                  {"--include", "TEXT", "Only source files whose paths hold this; repeatable",
-                   [&](Text text) { arguments.coverage.include.push_back(text); }},
-                  json_option(arguments.output)},
+                  text_option(
+                      "--to", "FORMAT",
+                      "text, json, lcov or counts; by default as -o's extension says, else text",
+                      arguments.output.format),
+                  include_option(arguments.coverage), json_option(arguments.output)},
       run};
 }
 

@@ -1,11 +1,11 @@
 #include <unistd.h>
 
-#include <csignal>
 #include <new>
 #include <set>
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/signals.h"
 
 namespace hartline::cli {
 namespace {
@@ -15,10 +15,14 @@ enum ExitStatus { all_well = 0, trace_is_wrong = 1, not_done = 2 };
 ExitStatus run(int argc, char** argv, Console& console) {
   Arguments arguments;
   const std::vector<Command> commands = {
-      decode_command(arguments),   encode_command(arguments),   convert_command(arguments),
-      packets_command(arguments),  stats_command(arguments),    diff_command(arguments),
-      verify_command(arguments),   run_command(arguments),      profile_command(arguments),
-      coverage_command(arguments), timeline_command(arguments), report_command(arguments)};
+      decode_command(arguments),          encode_command(arguments),
+      convert_command(arguments),         packets_command(arguments),
+      stats_command(arguments),           diff_command(arguments),
+      verify_command(arguments),          run_command(arguments),
+      profile_command(arguments),         coverage_command(arguments),
+      timeline_command(arguments),        report_command(arguments),
+      regress_command(arguments),         merge_command(arguments),
+      manual_command(arguments, commands)};
   const Command* command = parse_command_line(commands, argc, argv);
   if (command == nullptr) return all_well;
 
@@ -32,6 +36,9 @@ ExitStatus run(int argc, char** argv, Console& console) {
   arguments.trace.on_progress = [&](uint64_t done, std::optional<uint64_t> total) {
     console.show_progress(done, total);
   };
+  arguments.regress.on_progress = [&](uint64_t done, uint64_t failed, uint64_t total) {
+    console.show_jobs(done, failed, total);
+  };
   return command->run().faults == 0 ? all_well : trace_is_wrong;
 }
 
@@ -40,9 +47,7 @@ ExitStatus run(int argc, char** argv, Console& console) {
 
 int main(int argc, char** argv) {
   using namespace hartline;
-  // Both then show as a failed write, and the job ends in good order.
-  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  cli::handle_signals();
 
   cli::Console console;
   try {

@@ -9,16 +9,6 @@
 namespace hartline::cli {
 namespace {
 
-unsigned parse_threads(Text text) {
-  constexpr uint64_t most = 1024;
-  const std::optional<uint64_t> threads = parse_number(text);
-  if (!threads || *threads > most) {
-    throw Error(ErrorCode::usage, fmt::format("-j takes a number of threads from 1 to {}, not '{}'",
-                                              most, printable(text)));
-  }
-  return static_cast<unsigned>(*threads);
-}
-
 uint32_t parse_hart(Text text) {
   const std::optional<uint64_t> hart = parse_number(text);
   if (!hart || *hart > UINT32_MAX) {
@@ -55,6 +45,35 @@ std::pair<uint64_t, std::optional<uint64_t>> parse_range(std::string_view option
                             printable(text)));
   }
   return range;
+}
+
+unsigned parse_threads(Text text) {
+  constexpr uint64_t most = 1024;
+  const std::optional<uint64_t> threads = parse_number(text);
+  if (!threads || *threads > most) {
+    throw Error(ErrorCode::usage, fmt::format("-j takes a number of threads from 1 to {}, not '{}'",
+                                              most, printable(text)));
+  }
+  return static_cast<unsigned>(*threads);
+}
+
+Option shard_option(TraceOptions& trace) {
+  return {"--shard", "I/N", "E-Trace: only part I, from 1, of N parts that are cut at sync packets",
+          [&](Text text) {
+            const std::vector<std::string_view> parts = split(text, '/');
+            const uint64_t number = parts.size() == 2 ? parse_number(parts[0]).value_or(0) : 0;
+            const uint64_t count = parts.size() == 2 ? parse_number(parts[1]).value_or(0) : 0;
+            if (number == 0 || number > count || count > UINT32_MAX)
+              throw Error(ErrorCode::usage,
+                          fmt::format("--shard takes I/N with I from 1 to N, such as 1/4, not '{}'",
+                                      printable(text)));
+            trace.shard = {static_cast<uint32_t>(number), static_cast<uint32_t>(count)};
+          }};
+}
+
+Option include_option(CoverageOptions& coverage) {
+  return {"--include", "TEXT", "Only source files whose paths hold this; repeatable",
+          [&](Text text) { coverage.include.push_back(text); }};
 }
 
 Option max_errors_option(VerifyOptions& verify) {

@@ -20,6 +20,10 @@ uint64_t parse_count(std::string_view option, const std::string& text);
 /// "FIRST:END", where either may be left out.
 std::pair<uint64_t, std::optional<uint64_t>> parse_range(std::string_view option, Text text);
 
+unsigned parse_threads(Text text);
+
+Option shard_option(TraceOptions& trace);
+Option include_option(CoverageOptions& coverage);
 Option max_errors_option(VerifyOptions& verify);
 Option json_option(OutputOptions& output);
 Option from_option(TraceOptions& trace);

@@ -57,13 +57,11 @@ CLI::Option* declare(CLI::App& app, const Option& option) {
 }  // namespace
 
 const Command* parse_command_line(const std::vector<Command>& commands, int argc, char** argv) {
-  CLI::App app("Reads, writes and checks RISC-V execution traces, and shows what happened.",
-               "hartline");
+  CLI::App app(std::string{program_summary}, "hartline");
   app.formatter(std::make_shared<HelpFormatter>());
   app.get_formatter()->column_width(help_column);
   app.set_version_flag("--version", fmt::format("hartline {}", version()));
-  app.footer(
-      "Exit status: 0 if all is well, 1 if the trace is wrong, 2 if the job could not be done.");
+  app.footer(fmt::format("Exit status: {}", exit_statuses));
   app.require_subcommand(0, 1);
 
   const std::string first = argc > 1 ? argv[1] : "";

@@ -2,6 +2,7 @@
 #include <cstdio>
 
 #include "cli/options.h"
+#include "jobs/selection.h"
 
 namespace hartline::cli {
 namespace {
@@ -10,8 +11,7 @@ namespace {
 Outcome run_with_console(Arguments& arguments) {
   const TraceOptions& machine = arguments.trace;
   const OutputOptions& output = arguments.output;
-  const bool selects = machine.hart || machine.first_step > 0 || machine.end_step ||
-                       machine.last_steps || !machine.since.empty() || !machine.until.empty();
+  const bool selects = machine.hart || jobs::selects_steps(machine);
   arguments.run.trace = !output.format.empty() || output.path != "-" || selects;
   std::FILE* const console = arguments.run.trace && output.path == "-" ? stderr : stdout;
   arguments.run.on_console = [=](std::string_view text) {

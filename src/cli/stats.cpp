@@ -8,6 +8,7 @@ Command stats_command(Arguments& arguments) {
           "hartline stats run.te_inst_raw --elf program.elf --params encoder.toml --json",
           trace_options(arguments.trace) +
               Options{from_option(arguments.trace),
+                      shard_option(arguments.trace),
                       output_option(output),
                       {"--sweep", "", "Encode it in each E-Trace mode and table size, and compare",
                        [&](const std::string&) { output.sweep = true; }},

@@ -2,6 +2,7 @@
 
 #include "jobs/design.h"
 #include "jobs/programs.h"
+#include "jobs/sums.h"
 #include "views/coverage/source_coverage.h"
 
 namespace hartline {
@@ -15,11 +16,13 @@ views::Coverage coverage_of(const views::ExecutionCounts& counts, const OpenTrac
 }
 
 std::string_view coverage_style(const OutputOptions& output) {
-  return style_of(output, {{"text", ""}, {"json", ".json"}, {"lcov", ".info .lcov"}});
+  return style_of(
+      output, {{"text", ""}, {"json", ".json"}, {"lcov", ".info .lcov"}, {"counts", ".counts"}});
 }
 
 std::string coverage_text(const views::Coverage& coverage, const CoverageOptions& options,
                           std::string_view style) {
+  if (style == "counts") return to_counts(coverage);
   const views::SourceCoverage files = source_coverage_of(coverage, options.include);
   if (files.empty() && !options.include.empty())
     throw Error(ErrorCode::usage, "no source file's path holds a text of --include");

@@ -11,7 +11,7 @@ namespace hartline::jobs {
 views::Coverage coverage_of(const views::ExecutionCounts& counts, const OpenTrace& open,
                             const TraceOptions& trace);
 
-/// "text", "json" or "lcov". Throws if the options ask for another.
+/// "text", "json", "lcov" or "counts". Throws if the options ask for another.
 std::string_view coverage_style(const OutputOptions& output);
 
 std::string coverage_text(const views::Coverage& coverage, const CoverageOptions& options,

@@ -10,6 +10,7 @@
 #include "formats/etrace/decode/diagnosis.h"
 #include "formats/etrace/decode/reader.h"
 #include "formats/etrace/decode/recognition.h"
+#include "formats/etrace/decode/shard.h"
 #include "formats/etrace/settings.h"
 #include "jobs/parameters.h"
 #include "jobs/programs.h"
@@ -47,6 +48,7 @@ class EtraceReader final : public Reader {
   EtraceReader(Input& input, const TraceOptions& options, Reporter& reporter)
       : input_(input),
         reporter_(reporter),
+        trace_(options),
         options_{.threads = thread_count(options.threads),
                  .source = options.hart,
                  .on_gap = [&](const trace::Gap& gap) { reporter.report(gap); }},
@@ -76,8 +78,10 @@ class EtraceReader final : public Reader {
   ReadSummary read(trace::Sink& sink) override {
     AccessWatch watch(sink);
     const etrace::Totals totals =
-        etrace::read(setup_.unwrapped ? *setup_.unwrapped : input_, setup_.parameters,
-                     *setup_.program, has_data_ ? watch : sink, options_);
+        trace_.shard
+            ? read_shard(*trace_.shard, sink)
+            : etrace::read(setup_.unwrapped ? *setup_.unwrapped : input_, setup_.parameters,
+                           *setup_.program, has_data_ ? watch : sink, options_);
     std::map<std::string, uint64_t> packets{{"data", totals.packets.back()}};
     for (size_t kind = 0; kind < etrace::kind_count; ++kind) {
       packets[std::string(kind_name(static_cast<etrace::Kind>(kind)))] = totals.packets[kind];
@@ -108,12 +112,28 @@ class EtraceReader final : public Reader {
   }
 
  private:
+  etrace::Totals read_shard(const Shard& shard, trace::Sink& sink) {
+    if (shard.number == 0 || shard.number > shard.count)
+      throw Error(ErrorCode::usage,
+                  fmt::format("there is no shard {0}/{1}: they are 1/{1} to {1}/{1}", shard.number,
+                              shard.count));
+    if (!input_.plain_size() || trace_.path == "-" || setup_.unwrapped)
+      throw Error(
+          ErrorCode::usage,
+          input_.name() + ": --shard needs a regular file that is not compressed or wrapped");
+    const etrace::SeekableFile file{
+        *input_.plain_size(), [&](uint64_t offset) { return open_file_at(trace_.path, offset); }};
+    return etrace::read_shard(file, shard.number - 1, shard.count, setup_.parameters,
+                              *setup_.program, sink, options_);
+  }
+
   void warn(std::string_view message) const {
     reporter_.warn(fmt::format("{}: {}", input_.name(), message));
   }
 
   Input& input_;
   Reporter& reporter_;
+  const TraceOptions& trace_;
   etrace::ReadOptions options_;
   EtraceSetup setup_;
   bool has_data_ = false;

@@ -12,7 +12,10 @@ struct OpenTrace {
       : input(options.path, options.on_progress),
         reporter(options, input.name()),
         format(input_format(options, input)),
-        reader(select(format.open(input, options, reporter), options, reporter)) {}
+        reader(select(format.open(input, options, reporter), options, reporter)) {
+    if (options.shard && format.name != "etrace")
+      throw Error(ErrorCode::usage, input.name() + ": only E-Trace can be cut by --shard");
+  }
 
   Input input;
   Reporter reporter;

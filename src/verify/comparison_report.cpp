@@ -99,6 +99,11 @@ nlohmann::ordered_json json_of(const Mismatch& mismatch, const Difference& diffe
     }
   }
   if (step.pc) object["pc"] = fmt::format("{:#x}", *step.pc);
+  for (const Item* item : {&seen, &expected}) {
+    const trace::Step* each = item->event ? item->step() : nullptr;
+    if (each != nullptr && each->instruction && each->instruction->base != nullptr)
+      object["instruction"] = each->instruction->base->name;
+  }
   object["field"] = difference.field;
   object["expected"] = difference.expected;
   object["seen"] = difference.seen;

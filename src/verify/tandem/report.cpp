@@ -107,6 +107,8 @@ Json json_of(const Finding& finding) {
 
 Json json_of(const Mismatch& mismatch) {
   Json object = json_of(mismatch.place, mismatch.findings.front());
+  if (mismatch.instruction && mismatch.instruction->base != nullptr)
+    object["instruction"] = mismatch.instruction->base->name;
   object.update(json_of(mismatch.findings.front()));
   for (const Finding& finding : mismatch.findings) object["fields"].push_back(json_of(finding));
   if (!mismatch.setting.empty()) object["setting"] = mismatch.setting;

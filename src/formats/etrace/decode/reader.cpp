@@ -12,7 +12,7 @@
 #include <deque>
 #include <mutex>
 
-#include "formats/etrace/decode/stream_decoder.h"
+#include "formats/etrace/decode/part.h"
 
 namespace hartline::etrace {
 namespace {
@@ -41,7 +41,15 @@ class Reader {
             options.source),
         rule_(parameters, program.needs_sign_extension(parameters.iaddress_width_p)) {}
 
-  Totals read() {
+  std::pair<Totals, StreamDecoder::State> read(const Part& part) {
+    rest_ = Window(part.after.value_or(0), part.through ? *part.through + 1 : UINT64_MAX);
+    if (part.after) {
+      rest_.fill(source_, 1);
+      decoder_->start_after_entry(rest_, part.earlier);
+      rest_.cut(*part.after);
+    }
+    const uint64_t first = decoder_->state().scanner.offset;
+
     // The first chunk shows the stream's modes, and spares a small file the threads.
     const bool parallel = options_.threads > 1 && sink_.fork() != nullptr;
     const size_t size = parallel ? std::min(options_.chunk_size, search_step) : options_.chunk_size;
@@ -52,10 +60,10 @@ class Reader {
     } while (!(parallel && decoder_->state().is_simple()) && !rest_.is_last());
     if (!rest_.is_last()) read_in_parallel();
 
-    decoder_->flush(sink_, true);
+    decoder_->flush(sink_, !part.through);
     report(*decoder_);
-    totals_.bytes = decoder_->state().scanner.offset;
-    return totals_;
+    totals_.bytes = decoder_->state().scanner.offset - first;
+    return {totals_, decoder_->state()};
   }
 
  private:
@@ -231,9 +239,16 @@ class Reader {
 
 }  // namespace
 
+std::pair<Totals, StreamDecoder::State> read_part(ByteSource& source, const Part& part,
+                                                  const Parameters& parameters,
+                                                  const program::Program& program,
+                                                  trace::Sink& sink, const ReadOptions& options) {
+  return Reader(source, parameters, program, sink, options).read(part);
+}
+
 Totals read(ByteSource& source, const Parameters& parameters, const program::Program& program,
             trace::Sink& sink, const ReadOptions& options) {
-  return Reader(source, parameters, program, sink, options).read();
+  return read_part(source, {}, parameters, program, sink, options).first;
 }
 
 }  // namespace hartline::etrace

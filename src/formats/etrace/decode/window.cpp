@@ -11,7 +11,7 @@ void Window::fill(ByteSource& source, size_t size) {
     size_ += read_fully(source, std::span(bytes_).subspan(size_, wanted - size_));
     ended_ = size_ < wanted;
   }
-  until_ = ended_ ? end() : end() - lookahead;
+  until_ = std::min(ended_ ? end() : end() - lookahead, limit_);
 }
 
 void Window::take_rest(const Window& other, uint64_t offset) {
@@ -20,6 +20,7 @@ void Window::take_rest(const Window& other, uint64_t offset) {
   std::memmove(bytes_.data(), other.at(offset), size);
   size_ = size;
   begin_ = until_ = offset;
+  limit_ = other.limit_;
   ended_ = other.ended_;
 }
 

@@ -15,6 +15,12 @@ class Window {
  public:
   static constexpr size_t lookahead = 512;
 
+  Window() = default;
+
+  /// Of a part of the stream, whose source gives the bytes from `begin`. No packet is read from
+  /// `limit` on.
+  Window(uint64_t begin, uint64_t limit) : begin_(begin), until_(begin), limit_(limit) {}
+
   /// Reads on until the window has `size` bytes before `until`, or the whole rest of the stream.
   void fill(ByteSource& source, size_t size);
 
@@ -27,7 +33,7 @@ class Window {
   [[nodiscard]] uint64_t begin() const { return begin_; }
   [[nodiscard]] uint64_t until() const { return until_; }
   [[nodiscard]] uint64_t end() const { return begin_ + size_; }
-  [[nodiscard]] bool is_last() const { return ended_ && until_ == end(); }
+  [[nodiscard]] bool is_last() const { return (ended_ && until_ == end()) || until_ == limit_; }
 
   /// A wide load may run up to 64 bytes past `end`.
   [[nodiscard]] const uint8_t* at(uint64_t offset) const {
@@ -41,6 +47,7 @@ class Window {
   size_t size_ = 0;
   uint64_t begin_ = 0;
   uint64_t until_ = 0;
+  uint64_t limit_ = UINT64_MAX;
   bool ended_ = false;
 };
 

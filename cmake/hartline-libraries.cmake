@@ -1,0 +1,10 @@
+# What the static library links to. Both the build and the installed package read this.
+find_package(fmt REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(simdjson REQUIRED)
+find_package(TBB REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(hartline_elfutils REQUIRED IMPORTED_TARGET libelf libdw)
+pkg_check_modules(hartline_zstd REQUIRED IMPORTED_TARGET libzstd)

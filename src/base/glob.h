@@ -1,0 +1,13 @@
+// The files that a pattern names.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace hartline {
+
+/// A part of the pattern may have `*`, `?` and `[...]` as in a shell, or be `**` for any depth of
+/// folders. It is relative to `folder`, and so are the results, which are sorted.
+std::vector<std::string> files_matching(const std::string& pattern, const std::string& folder);
+
+}  // namespace hartline
