@@ -8,6 +8,10 @@ option(HARTLINE_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(HARTLINE_UNITY "Compile many files at a time, which makes a whole build faster" ON)
 option(HARTLINE_WERROR "Treat compiler warnings as errors" OFF)
 
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

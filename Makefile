@@ -9,7 +9,7 @@ SOURCES = $(shell find bench fuzz include src tests -name '*.cpp' -o -name '*.h'
 PAGE_SCRIPTS = src/views/report/script.js
 VERILINT = verilator --lint-only -Wall rtl/hartline.vlt rtl/hartline_pkg.sv
 
-.PHONY: build demo lockstep test test-sanitized lint format bench
+.PHONY: build demo lockstep test test-sanitized test-threads fuzz lint format bench package
 
 build:
 	@scripts/install-packages build
@@ -38,11 +38,23 @@ test test-sanitized:
 	cmake --build --preset $(PRESET) -j $(JOBS)
 	ctest --preset $(PRESET) -j $(JOBS)
 
+# Each target for so many seconds. The seeds come from what `make test` has built.
+FUZZ_SECONDS ?= 3
+fuzz:
+	@scripts/install-packages lint
+	cmake --preset fuzz
+	cmake --build build/fuzz -j $(JOBS) --target hartline_fuzz
+	scripts/fuzz $(FUZZ_SECONDS)
+
+package: build
+	@scripts/install-packages test
+	cpack --config build/release/CPackConfig.cmake -B build/package
+
 lint:
 	@scripts/install-packages lint
 	cmake --preset release -DHARTLINE_TESTS=ON $(CMAKE_OPTIONS)
 	@clang-format --dry-run --Werror $(SOURCES)
-	shellcheck .ci/run scripts/*
+	shellcheck .ci/run scripts/* tests/jobs/with-slurm tests/package/check
 	for file in rtl/hartline_*_*v; do $(VERILINT) --top-module "$$(basename "$${file%.*}")" "$$file" || exit; done
 	$(VERILINT) --timing -DCHECKER -F rtl/hartline.f -Iexamples/lockstep --top-module bench examples/lockstep/*.v
 	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .eslintrc.json $(PAGE_SCRIPTS)

@@ -58,6 +58,7 @@ block()
 endblock()
 
 add_executable(hartline_command ${command_sources})
+add_executable(hartline::command ALIAS hartline_command)
 set_target_properties(hartline_command PROPERTIES OUTPUT_NAME hartline)
 target_link_libraries(hartline_command PRIVATE hartline_internal CLI11::CLI11)
 hartline_unity(hartline_command)

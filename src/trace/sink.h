@@ -15,6 +15,10 @@ class Sink {
 
   virtual void take(const Event& event) = 0;
 
+  /// After the last event of a shard: where the path goes on, which tells a last branch's
+  /// direction.
+  virtual void continues_at(uint32_t /*hart*/, uint64_t /*pc*/) {}
+
   /// After the last event.
   virtual void finish() {}
 

@@ -35,6 +35,7 @@ class ExecutionCounts final : public trace::Sink {
   using Causes = std::map<std::pair<bool, uint64_t>, uint64_t>;
 
   void take(const trace::Event& event) override;
+  void continues_at(uint32_t hart, uint64_t pc) override { close(harts_[hart], pc); }
   std::unique_ptr<trace::Fork> fork() override;
 
   /// By address. The program must still exist.

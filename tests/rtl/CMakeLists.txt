@@ -1,7 +1,5 @@
 # The simulations that the tests run: the example, and a bench around each module of rtl/.
 set(pkg_config ${CMAKE_COMMAND} -E env PKG_CONFIG_PATH=${PROJECT_BINARY_DIR} --unset=MAKEFLAGS)
-string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
-string(REGEX MATCH "-fsanitize=[a-z,]+" sanitizers "${CMAKE_CXX_FLAGS_${build_type}}")
 set(options "-LDFLAGS '-pthread ${sanitizers}'")
 
 file(GLOB rtl CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rtl/*)

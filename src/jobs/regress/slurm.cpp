@@ -30,7 +30,10 @@ void run_on_slurm(std::span<const Task> tasks, const std::string& folder,
       fmt::format("#!/bin/sh\nexec {} regress {} --slurm-element \"$SLURM_ARRAY_TASK_ID\"\n",
                   shell_quoted(tasks.front().command.front()), shell_quoted(stem + ".json")));
 
-  std::vector<std::string> command{"sbatch", "--job-name=hartline", "--output=%A_%a.log"};
+  std::string logs;
+  for (const char each : folder) logs.append(each == '%' ? 2 : 1, each);
+  std::vector<std::string> command{"sbatch", "--job-name=hartline",
+                                   "--output=" + logs + "/%A_%a.log"};
   command.insert(command.end(), options.begin(), options.end());
   command.insert(
       command.end(),

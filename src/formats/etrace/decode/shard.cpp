@@ -52,7 +52,7 @@ class Sharder {
       window.take_rest(window, window.until());
       window.fill(*source, step);
       while (const std::optional<Frame> frame = scanner.next(window)) {
-        if (!may_cut_at(*frame)) continue;
+        if (frame->type != Frame::Type::packet || !frame->packet.is_entry_point()) continue;
         if (before &&
             is_guess_at(frame->offset, read({before, frame->offset}, nowhere, quiet_).second))
           return frame->offset;
@@ -64,18 +64,6 @@ class Sharder {
 
  private:
   static constexpr size_t step = size_t{16} << 10;
-
-  /// Not at a branch, whose direction only the next shard would see.
-  [[nodiscard]] bool may_cut_at(const Frame& frame) const {
-    const Packet& packet = frame.packet;
-    if (frame.type != Frame::Type::packet || !packet.is_entry_point()) return false;
-    const AddressRule rule(parameters_,
-                           program_.needs_sign_extension(parameters_.iaddress_width_p));
-    const program::Block* block =
-        program_.space(packet.context)
-            .block_at(rule.pc(packet.address << parameters_.iaddress_lsb_p));
-    return block != nullptr && !block->opens_with_branch;
-  }
 
   const SeekableFile& file_;
   const Parameters& parameters_;
@@ -101,6 +89,9 @@ Totals read_shard(const SeekableFile& file, uint32_t index, uint32_t count,
       index == 0 || (part.after && *part.after < part.through.value_or(UINT64_MAX));
   if (is_in_order) {
     const auto [totals, state] = sharder.read(part, sink, options);
+    // The instruction that the last packet reports is held back, and so is the next shard's first.
+    const Position& next = state.decoder.position;
+    if (part.through && next.retired) sink.continues_at(state.source, next.pc);
     if (!part.through || sharder.is_guess_at(*part.through, state)) return totals;
   }
   throw Error(ErrorCode::unsupported,
