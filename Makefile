@@ -38,6 +38,12 @@ test test-sanitized:
 	cmake --build --preset $(PRESET) -j $(JOBS)
 	ctest --preset $(PRESET) -j $(JOBS)
 
+test-threads:
+	@scripts/install-packages test
+	cmake --preset threads
+	cmake --build build/threads -j $(JOBS) --target hartline_command
+	scripts/check-threads
+
 # Each target for so many seconds. The seeds come from what `make test` has built.
 FUZZ_SECONDS ?= 3
 fuzz:

@@ -2,7 +2,7 @@
 find_package(fmt REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(simdjson REQUIRED)
-find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)

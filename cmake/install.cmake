@@ -43,5 +43,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "libdw-dev, libfmt-dev, libpugixml-dev, libsimdjson-dev, libtbb-dev, libtomlplusplus-dev, libzstd-dev, pkg-config, zlib1g-dev")
+    "libdw-dev, libfmt-dev, libpugixml-dev, libsimdjson-dev, libtomlplusplus-dev, libzstd-dev, pkg-config, zlib1g-dev")
 include(CPack)

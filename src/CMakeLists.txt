@@ -24,7 +24,7 @@ target_include_directories(hartline
 target_include_directories(hartline SYSTEM PRIVATE ${protozero_include})
 target_link_libraries(hartline PRIVATE
   fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> PkgConfig::hartline_elfutils PkgConfig::hartline_zstd pugixml::pugixml
-  simdjson::simdjson TBB::tbb tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  simdjson::simdjson Threads::Threads tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_compile_definitions(hartline PRIVATE HARTLINE_VERSION="${PROJECT_VERSION}")
 # It goes into the shared library too, which exports none of it.
 set_target_properties(hartline PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden

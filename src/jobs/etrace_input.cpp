@@ -1,10 +1,10 @@
 #include "jobs/etrace_input.h"
 
 #include <fmt/core.h>
-#include <tbb/info.h>
 
 #include <algorithm>
 
+#include "base/pipeline.h"
 #include "base/rotated_source.h"
 #include "base/text.h"
 #include "formats/etrace/decode/diagnosis.h"
@@ -21,10 +21,8 @@ namespace {
 
 unsigned thread_count(unsigned asked) {
   constexpr unsigned most = 64;
-  constexpr int most_by_default = 8;
-  return asked != 0 ? std::min(asked, most)
-                    : static_cast<unsigned>(
-                          std::clamp(tbb::info::default_concurrency(), 1, most_by_default));
+  constexpr unsigned most_by_default = 8;
+  return asked != 0 ? std::min(asked, most) : std::min(processor_count(), most_by_default);
 }
 
 /// Passes events on, and notes whether data trace could be matched with instruction trace.

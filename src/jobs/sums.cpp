@@ -104,7 +104,12 @@ std::string to_counts(const views::Coverage& coverage) {
 
 void Sums::add(std::string_view text, const std::string& name) {
   try {
-    const nlohmann::json object = nlohmann::json::parse(text);
+    // Any other number would be cast to a count, where null is refused.
+    const auto only_counts = [](int, nlohmann::json::parse_event_t, nlohmann::json& value) {
+      if (value.is_number() && !value.is_number_unsigned()) value = nullptr;
+      return true;
+    };
+    const nlohmann::json object = nlohmann::json::parse(text, only_counts);
     if (object.value("hartline", "") == "coverage")
       return add_coverage(coverage ? *coverage : coverage.emplace(), object, name);
     add_statistics(statistics ? *statistics : statistics.emplace(), object);

@@ -1,13 +1,13 @@
 // Running a regression: what is missing or has changed, here or on Slurm, and then the reports.
 
 #include <fmt/core.h>
-#include <tbb/info.h>
 
 #include <filesystem>
 #include <future>
 #include <mutex>
 #include <set>
 
+#include "base/pipeline.h"
 #include "base/text.h"
 #include "jobs/coverage.h"
 #include "jobs/regress/slurm.h"
@@ -110,9 +110,7 @@ class Regression {
   }
 
   void run_here(std::span<const Task> pending) {
-    const size_t processors = options_.processes > 0
-                                  ? options_.processes
-                                  : static_cast<size_t>(tbb::info::default_concurrency());
+    const size_t processors = options_.processes > 0 ? options_.processes : processor_count();
     const size_t workers = std::min(processors, pending.size());
     const auto threads = static_cast<unsigned>(std::min<size_t>(processors / workers, 8));
     std::atomic<size_t> next = 0;

@@ -5,13 +5,10 @@
 
 #include "formats/etrace/decode/reader.h"
 
-#include <tbb/global_control.h>
-#include <tbb/parallel_pipeline.h>
-#include <tbb/task_arena.h>
-
 #include <deque>
 #include <mutex>
 
+#include "base/pipeline.h"
 #include "formats/etrace/decode/part.h"
 
 namespace hartline::etrace {
@@ -110,30 +107,20 @@ class Reader {
     rest_.take_rest(rest_, rest_.until());
 
     bool ended = false;
-    const auto first = [&](tbb::flow_control& control) -> Chunk* {
-      if (ended) {
-        control.stop();
-        return nullptr;
-      }
-      Chunk& chunk = spare_chunk();
+    std::vector<Chunk*> flying(in_flight);
+    const auto start = [&](size_t item) {
+      if (ended) return false;
+      Chunk& chunk = *(flying[item % in_flight] = &spare_chunk());
       cut_chunk(chunk);
       ended = chunk.window.is_last();
-      return &chunk;
+      return true;
     };
-    const auto second = [&](Chunk* chunk) {
-      if (chunk->starts_at_entry) speculate(*chunk, budget);
-      return chunk;
+    const auto work = [&](size_t item) {
+      Chunk& chunk = *flying[item % in_flight];
+      if (chunk.starts_at_entry) speculate(chunk, budget);
     };
-    const auto third = [&](Chunk* chunk) { join(*chunk); };
-
-    using tbb::filter_mode;
-    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, options_.threads);
-    tbb::task_arena(static_cast<int>(options_.threads)).execute([&] {
-      tbb::parallel_pipeline(
-          in_flight, tbb::make_filter<void, Chunk*>(filter_mode::serial_in_order, first) &
-                         tbb::make_filter<Chunk*, Chunk*>(filter_mode::parallel, second) &
-                         tbb::make_filter<Chunk*, void>(filter_mode::serial_in_order, third));
-    });
+    Pipeline{start, work, [&](size_t item) { join(*flying[item % in_flight]); }}.run(
+        options_.threads, in_flight);
   }
 
   /// A chunk that ends at an entry point takes that packet, and the next chunk starts with it too.
