@@ -14,15 +14,13 @@ enum ExitStatus { all_well = 0, trace_is_wrong = 1, not_done = 2 };
 
 ExitStatus run(int argc, char** argv, Console& console) {
   Arguments arguments;
-  const std::vector<Command> commands = {
-      decode_command(arguments),          encode_command(arguments),
-      convert_command(arguments),         packets_command(arguments),
-      stats_command(arguments),           diff_command(arguments),
-      verify_command(arguments),          run_command(arguments),
-      profile_command(arguments),         coverage_command(arguments),
-      timeline_command(arguments),        report_command(arguments),
-      regress_command(arguments),         merge_command(arguments),
-      manual_command(arguments, commands)};
+  std::vector<Command> commands = {
+      decode_command(arguments),   encode_command(arguments),   convert_command(arguments),
+      packets_command(arguments),  stats_command(arguments),    diff_command(arguments),
+      verify_command(arguments),   run_command(arguments),      profile_command(arguments),
+      coverage_command(arguments), timeline_command(arguments), report_command(arguments),
+      regress_command(arguments),  merge_command(arguments)};
+  commands.push_back(manual_command(arguments, commands));
   const Command* command = parse_command_line(commands, argc, argv);
   if (command == nullptr) return all_well;
 

@@ -127,7 +127,7 @@ TEST(CApi, AProgramInCBuildsWithThePkgConfigFlags) {
   const std::string script =
       R"(cc -std=c99 -pedantic -Wall -Werror "$1" -o "$1.out" $(pkg-config --cflags --libs "$2"))";
   const Result result = run({"sh", "-c", script + " -Wl,--allow-shlib-undefined", "sh", source,
-                             HARTLINE_SIMULATIONS "/../../hartline.pc"});
+                             std::string(HARTLINE_SIMULATIONS) + "/../../hartline.pc"});
   EXPECT_EQ(result.status, 0) << result.err;
 }
 

@@ -18,7 +18,8 @@ class LockstepExample : public testing::Test {
   }
 
   static Words icarus(int fault, const std::string& trace) {
-    return Words{"timeout", "60", "vvp", "-n", HARTLINE_SIMULATIONS "/example/bench.vvp"} +
+    return Words{"timeout", "60", "vvp", "-n",
+                 std::string(HARTLINE_SIMULATIONS) + "/example/bench.vvp"} +
            plusargs(fault) + Words{"+hartline_record=" + trace};
   }
 

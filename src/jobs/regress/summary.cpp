@@ -143,7 +143,7 @@ std::string RegressSummary::junit() const {
     Suite& suite = suites[entry.suite];
     ++suite.tests;
     suite.seconds += result.seconds;
-    suite.cases += fmt::format("    <testcase classname=\"{}\" name=\"{}\" time=\"{:.3f}\">",
+    suite.cases += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)",
                                xml_escaped(entry.suite), xml_escaped(entry.name), result.seconds);
     if (!result.passes()) {
       const bool is_error = result.status != "fail";

@@ -44,7 +44,8 @@ std::string Link::receive() {
   constexpr std::string_view stranger = "the answer is not GDB's remote protocol";
   if (std::exchange(owes_ack_, false)) to_.write("+");
   // TCP loses nothing, so a request to send again is as wrong as any other byte.
-  for (size_t acks = 0; const char byte = next_byte(); ++acks) {
+  for (size_t acks = 0;; ++acks) {
+    const char byte = next_byte();
     if (byte == '$') break;
     if (byte != '+' || acks == longest_reply) fail(stranger);
   }

@@ -89,19 +89,18 @@ void RemoteHart::write_memory(uint64_t address, unsigned size, const Bits& bits)
 /// `outline` is what the built-in hart made of the step.
 bool RemoteHart::suits_target(const Inputs& inputs, const Effects& outline, bool translates) {
   const isa::Instruction* instruction = outline.instruction;
+  const bool is_plain_kind =
+      outline.kind == Effects::Kind::retired || outline.kind == Effects::Kind::exception;
   if (inputs.event != Inputs::Event::none || inputs.instruction_wins || inputs.loads_win ||
-      inputs.explain ||
-      (outline.kind != Effects::Kind::retired && outline.kind != Effects::Kind::exception) ||
-      outline.choices != 0 || outline.objection != nullptr || instruction == nullptr ||
-      !outline.pc.is_known() || !outline.next_pc.is_known() ||
+      inputs.explain || !is_plain_kind || outline.choices != 0 || outline.objection != nullptr ||
+      instruction == nullptr || !outline.pc.is_known() || !outline.next_pc.is_known() ||
       local_.read(location::debug_mode) != Bits::of(0) ||
       (translates ? !target_.is_physical() : !is_ram(outline.pc.value))) {
     return false;
   }
   // The simulator's memory map is not the core's.
-  if (outline.kind == Effects::Kind::exception &&
-      (outline.cause == isa::cause::load_access || outline.cause == isa::cause::store_access))
-    return false;
+  const uint64_t cause = outline.kind == Effects::Kind::exception ? outline.cause.value_or(0) : 0;
+  if (cause == isa::cause::load_access || cause == isa::cause::store_access) return false;
   if (const isa::Opcode* base = instruction->base) {
     // A wait would never end, and a reservation cannot be read or set.
     if (base->name == "wfi" || base->name.starts_with("sc.")) return false;

@@ -26,8 +26,8 @@ class Profile {
     bool is_recursive;  ///< Its function is further down too.
   };
 
-  /// `functions` must outlast it.
-  Profile(const CallTree& tree, Functions& functions);
+  /// `names` must outlast it.
+  Profile(const CallTree& tree, Functions& names);
 
   Functions& functions;
   Cost whole;

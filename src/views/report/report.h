@@ -14,7 +14,9 @@ class Incidents final : public trace::Sink {
     const program::AddressSpace* space;
     std::optional<uint64_t> epc;
 
-    auto operator<=>(const Place&) const = default;
+    bool operator<(const Place& other) const {
+      return std::tie(cause, epc, space) < std::tie(other.cause, other.epc, other.space);
+    }
   };
 
   void take(const trace::Event& event) override;
