@@ -54,4 +54,8 @@
     .csr_wb(trace.csr_wb), \
     .mode(trace.mode)
 
+// For a test bench to run before a $fatal of its own, after which a simulator may skip the `final`
+// blocks: each checker gives its verdict and completes its files.
+`define HARTLINE_FINISH hartline_pkg::hartline_finish_early()
+
 `endif

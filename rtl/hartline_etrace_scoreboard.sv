@@ -60,8 +60,11 @@ module hartline_etrace_scoreboard
 
   initial begin
     if (!hartline_is_off(NAME)) begin
-      handle = hartline_dpi_scoreboard_open(
-          {hartline_program_options(NAME, ELF, ""), hartline_option(NAME, "params", PARAMS)});
+      handle = hartline_dpi_scoreboard_open({
+        $sformatf("xlen=%0d\n", XLEN > 32 ? 64 : 32),
+        hartline_program_options(NAME, ELF, ""),
+        hartline_option(NAME, "params", PARAMS)
+      });
     end
   end
 

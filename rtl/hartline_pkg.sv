@@ -140,7 +140,10 @@ package hartline_pkg;
 
   // Whether +NAME_off is given. Then nothing is checked, and the log must say so.
   function automatic bit hartline_is_off(string name);
+    string rest = "";
     if (!$test$plusargs({name, "_off"})) return 0;
+    void'($value$plusargs({name, "_off%s"}, rest));
+    if (rest != "" && rest != "=1") return 0;
     $display("%s: warning: +%s_off turns this module off", name, name);
     return 1;
   endfunction
@@ -168,6 +171,10 @@ package hartline_pkg;
       if (hartline_tell(handle, name)) failed = 1;
     end
     return failed;
+  endfunction
+
+  function automatic void hartline_finish_early();
+    if (hartline_finish_all()) $fatal(1, "hartline has failed");
   endfunction
 
   // Ends the simulation in failure.

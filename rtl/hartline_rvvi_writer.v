@@ -70,7 +70,11 @@ module hartline_rvvi_writer #(
     file = $fopen(path, "w");
     if (file == 0) begin
       $display("hartline: error: %0s: cannot be written", path);
+`ifdef __ICARUS__
+      $fatal;
+`else
       $stop;
+`endif
     end
     $fwrite(file, "VERSION 0 5\nVENDOR hartline 0 1\n");
     $fwrite(file, "PARAMS 4 ILEN 32 XLEN %0d NHART %0d RETIRE %0d\n", XLEN, NHART, NRET);
@@ -132,7 +136,16 @@ module hartline_rvvi_writer #(
   endtask
 
   task write_channel(input integer hart, input integer channel);
+    reg [31:0] insn;
     begin
+      insn = rvfi_insn[channel*32+:32];
+      if (insn[1:0] != 3) insn[31:16] = 0;
+      // Not an element, so the reader takes the trace for damaged.
+      if (^{rvfi_trap[channel], rvfi_intr[channel], rvfi_pc_rdata[channel*XLEN+:XLEN]} === 1'bx)
+        $fwrite(file, "RET x_or_z_in_rvfi_trap_intr_or_pc\n");
+      if (rvfi_trap[channel] === 0 && rvfi_halt[channel] !== 1 &&
+          ^{insn, rvfi_pc_wdata[channel*XLEN+:XLEN]} === 1'bx)
+        $fwrite(file, "RET x_or_z_in_rvfi_insn_or_pc_wdata\n");
       // RVFI marks only the first instruction of a handler, and does so after an exception too.
       if (rvfi_intr[channel] && !trapped[hart]) begin
         begin_line(hart, channel);
@@ -142,7 +155,7 @@ module hartline_rvvi_writer #(
       begin_line(hart, channel);
       if (rvfi_trap[channel]) $fwrite(file, "TRAP");
       else $fwrite(file, "RET");
-      $fwrite(file, " %h %h", rvfi_pc_rdata[channel*XLEN+:XLEN], rvfi_insn[channel*32+:32]);
+      $fwrite(file, " %h %h", rvfi_pc_rdata[channel*XLEN+:XLEN], insn);
       if (^rvfi_mode[channel*2+:2] === 1'bx) $fwrite(file, " META 1 HL_NO_MODE");
       else $fwrite(file, " MODE %0d", rvfi_mode[channel*2+:2]);
       if (rvfi_rd_addr[channel*5+:5] !== 0)
@@ -188,7 +201,10 @@ module hartline_rvvi_writer #(
   integer each;
   always @(posedge clock) begin
     if (reset === 1) begin
+      for (each = 0; each < NHART && has_retired; each = each + 1)
+        $fwrite(file, "HART %0d META 1 HL_RESET\n", each);
       has_retired = 0;
+      trapped = 0;
     end else if (rvfi_valid !== 0) begin
       for (each = 0; each < NHART; each = each + 1) write_hart(each);
       $fflush(file);

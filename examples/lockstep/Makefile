@@ -19,7 +19,7 @@ verilator: $(OUT)/checked/Vbench $(OUT)/program.hex
 icarus: $(OUT)/bench.vvp $(OUT)/program.hex
 	rm -f $(OUT)/pipe; mkfifo $(OUT)/pipe
 	vvp -n $< $(PLUSARGS) +hartline_record=$(OUT)/pipe & \
-	$(HARTLINE) verify $(OUT)/pipe --elf $(OUT)/program.elf --core core.toml --max-errors 1
+	$(HARTLINE) verify $(OUT)/pipe --elf $(OUT)/program.elf --core core.toml --max-errors 1 && wait $$!
 
 all: $(OUT)/checked/Vbench $(OUT)/bench.vvp $(OUT)/program.hex
 

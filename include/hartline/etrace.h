@@ -91,6 +91,8 @@ struct EncoderOptions {
   /// Called for each framed packet, and for padding. The bytes last only for the call.
   std::function<void(std::span<const uint8_t>)> on_bytes = {};
   std::function<void(Severity, const std::string& message)> on_message = {};
+
+  unsigned xlen = 32;  ///< The width of an address, where no parameter or ELF file gives it.
 };
 
 struct EncoderTotals {

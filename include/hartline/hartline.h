@@ -111,7 +111,7 @@ hartline_status hartline_reset(hartline_checker* checker, uint32_t hart);
 hartline_status hartline_feed(hartline_checker* checker, const uint8_t* bytes, size_t size);
 
 /* Settles the verdict, and writes the files that the options name. HARTLINE_OK is a pass. A run
- * with no step fails. */
+ * with no step fails. After an error it writes the record so far, and no JSON. */
 hartline_status hartline_finish(hartline_checker* checker);
 
 /* HARTLINE_MISMATCH if there has been any report, and checking goes on. */

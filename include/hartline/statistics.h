@@ -45,6 +45,7 @@ struct Statistics {
   std::vector<Count> accesses;       ///< Data accesses by type.
   uint64_t unattached_accesses = 0;  ///< Of those, the ones that no instruction can be named for.
   std::vector<EncodingTrial> sweep;  ///< Only from `sweep`.
+  std::string shard;                 ///< Which part of which file was counted; empty for the whole.
 
   bool operator==(const Statistics&) const = default;
 };

@@ -119,8 +119,16 @@ void LineReader::read_more() {
 
 void LineReader::read_head() {
   std::vector<uint8_t> head(line_head_size);
-  head.resize(read_fully(source_, head));
-  bytes_read_ = head.size();
+  // No more than a line is waited for: the writer of a pipe may have paused.
+  size_t filled = 0;
+  while (filled < head.size() &&
+         (filled < 2 || std::memchr(head.data(), '\n', filled) == nullptr)) {
+    const size_t got = source_.read(std::span(head).subspan(filled));
+    if (got == 0) break;
+    filled += got;
+  }
+  head.resize(filled);
+  bytes_read_ = filled;
 
   // Without a mark, UTF-16 shows by the zero half of its first character.
   encoding_ = Encoding::utf8;

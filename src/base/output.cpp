@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <csignal>
 #include <filesystem>
 #include <random>
 
@@ -58,7 +59,33 @@ fs::path destination_of(const std::string& path, std::error_code& error) {
   return place;
 }
 
+/// A closed pipe must be an error, and not the end of a program that uses the library.
+ssize_t write_without_signal(int fd, std::string_view bytes) {
+  sigset_t pipe_signal;
+  sigset_t before;
+  sigemptyset(&pipe_signal);
+  sigaddset(&pipe_signal, SIGPIPE);
+  pthread_sigmask(SIG_BLOCK, &pipe_signal, &before);
+  const ssize_t size = ::write(fd, bytes.data(), bytes.size());
+  const int error = errno;
+  const timespec no_wait{};
+  if (size != std::ssize(bytes) && sigismember(&before, SIGPIPE) == 0)
+    sigtimedwait(&pipe_signal, nullptr, &no_wait);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  errno = error;
+  return size;
+}
+
 }  // namespace
+
+bool is_one_file(const std::string& a, const std::string& b) {
+  std::error_code error;
+  if (a.empty() || b.empty() || a == "-" || b == "-" || fs::is_other(a, error)) return false;
+  const auto place = [&](const std::string& path) {
+    return fs::weakly_canonical(destination_of(path, error), error);
+  };
+  return place(a) == place(b) && !error;
+}
 
 class Output::File final : public ByteSink {
  public:
@@ -66,6 +93,7 @@ class Output::File final : public ByteSink {
       : name_(path == "-" ? "standard output" : printable(path)) {
     struct stat status {};
     const bool exists = status_of(path, STDOUT_FILENO, status);
+    is_pipe_ = exists && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
     if (exists && S_ISREG(status.st_mode)) refuse_to_overwrite(status, inputs);
 
     if (path == "-") {
@@ -85,7 +113,8 @@ class Output::File final : public ByteSink {
 
   void write(std::string_view bytes) override {
     while (!bytes.empty()) {
-      const ssize_t size = ::write(fd_.get(), bytes.data(), bytes.size());
+      const ssize_t size = is_pipe_ ? write_without_signal(fd_.get(), bytes)
+                                    : ::write(fd_.get(), bytes.data(), bytes.size());
       if (size >= 0) {
         bytes.remove_prefix(static_cast<size_t>(size));
       } else if (errno != EINTR) {
@@ -142,6 +171,7 @@ class Output::File final : public ByteSink {
   fs::path target_;  // empty when written directly
   fs::path temporary_;
   std::optional<UnfinishedFile> unfinished_;
+  bool is_pipe_ = false;
   bool named_ = false;  // `temporary_` exists
 };
 
@@ -162,6 +192,15 @@ void Output::write(std::string_view bytes) {
 void Output::commit() {
   if (compressor_) compressor_->finish();
   file_->commit();
+}
+
+void Output::conclude(std::string_view bytes) {
+  try {
+    write(bytes);
+    commit();
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::closed_pipe) throw;
+  }
 }
 
 bool Output::is_terminal() const {

@@ -12,6 +12,9 @@ namespace hartline {
 
 class Compressor;
 
+/// Whether two names of outputs lead to one file, which need not exist yet.
+bool is_one_file(const std::string& a, const std::string& b);
+
 class Output final : public ByteSink {
  public:
   /// "-" is standard output. A path that is the same file as one of `inputs` is refused.
@@ -24,6 +27,9 @@ class Output final : public ByteSink {
 
   /// Puts the finished file in its place.
   void commit();
+
+  /// `write` and `commit`, for a result that stands even if its reader has gone away.
+  void conclude(std::string_view bytes);
 
   [[nodiscard]] bool is_terminal() const;
 

@@ -36,6 +36,10 @@ class TomlFlattener {
   };
 
   void add_table(const toml::table& table, const std::string& section) {
+    if (table.empty()) {
+      const size_t line = table.source().begin.line;
+      found_.push_back({line, {section, {}, {}, origin(name_, line)}});
+    }
     for (const auto& [key, node] : table) {
       const std::string path =
           fmt::format("{}{}{}", section, section.empty() ? "" : ".", key.str());
@@ -82,9 +86,16 @@ std::string_view unquote(std::string_view text) {
 
 }  // namespace
 
-std::vector<Setting> parse_toml(std::string_view text, std::string_view name) {
+std::vector<Setting> parse_toml(std::string_view text, std::string_view name,
+                                bool with_empty_tables) {
   try {
-    return TomlFlattener(name).flatten(toml::parse(text));
+    std::vector<Setting> settings = TomlFlattener(name).flatten(toml::parse(text));
+    if (!with_empty_tables) {
+      std::erase_if(settings, [](const Setting& setting) {
+        return setting.key.empty() && setting.values.empty();
+      });
+    }
+    return settings;
   } catch (const toml::parse_error& error) {
     const bool encoding = error.description().find("utf-8") != std::string_view::npos;
     throw Error(ErrorCode::bad_file,

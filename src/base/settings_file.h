@@ -15,7 +15,9 @@ struct Setting {
 };
 
 /// In the order of the file. The tables of an array are the sections "name.0", "name.1" and so on.
-std::vector<Setting> parse_toml(std::string_view text, std::string_view name);
+/// If asked, an empty table is a setting with no key.
+std::vector<Setting> parse_toml(std::string_view text, std::string_view name,
+                                bool with_empty_tables = false);
 
 /// `key = value` lines under `[section]` headings, with comments after `#` or `;`.
 std::vector<Setting> parse_ini(std::string_view text, std::string_view name);

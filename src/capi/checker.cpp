@@ -38,6 +38,7 @@ hartline_status with_source(hartline_checker* checker,
   if (checker == nullptr) return HARTLINE_ERROR;
   return checker->step([&] {
     if (!(checker->*source) || checker->check->is_finished()) [[unlikely]] {
+      if (checker->*source && !checker->has_passed) return;
       throw Error(ErrorCode::usage, checker->*source
                                         ? "the checker has finished"
                                         : "the checker was opened for another kind of input");
@@ -114,6 +115,8 @@ hartline_status hartline_feed(hartline_checker* checker, const uint8_t* bytes, s
 
 hartline_status hartline_finish(hartline_checker* checker) {
   if (checker == nullptr) return HARTLINE_ERROR;
+  if (checker->guard.has_failed() && checker->check != nullptr)
+    capi::Guard().run([&] { checker->check->keep_recording(); });
   return checker->step([&] {
     if (checker->bytes && !checker->check->has_stopped()) checker->bytes->finish();
     checker->check->finish();

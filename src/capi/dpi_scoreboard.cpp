@@ -26,14 +26,17 @@ extern "C" {
 
 hartline_scoreboard* hartline_dpi_scoreboard_open(const char* options) {
   return capi::open_handle<hartline_scoreboard>([&](hartline_scoreboard& handle) {
-    const TraceOptions given = capi::options_in(options).trace;
-    handle.board = std::make_unique<etrace::Scoreboard>(
-        etrace::EncoderOptions{.parameter_files = given.parameter_files,
-                               .settings = given.settings,
-                               .programs = given.programs,
-                               .on_message = [&handle](Severity, const std::string& message) {
-                                 handle.warnings += fmt::format("hartline: warning: {}\n", message);
-                               }});
+    const jobs::LiveOptions live = capi::options_in(options);
+    const TraceOptions& given = live.trace;
+    handle.board = std::make_unique<etrace::Scoreboard>(etrace::EncoderOptions{
+        .parameter_files = given.parameter_files,
+        .settings = given.settings,
+        .programs = given.programs,
+        .on_message =
+            [&handle](Severity, const std::string& message) {
+              handle.warnings += fmt::format("hartline: warning: {}\n", message);
+            },
+        .xlen = live.xlen.value_or(32)});
   });
 }
 

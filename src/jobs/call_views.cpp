@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "jobs/programs.h"
 #include "jobs/verification.h"
+#include "jobs/viewing.h"
 #include "trace/tee.h"
 #include "verify/tandem/mismatch_text.h"
 #include "verify/tandem/report.h"
@@ -16,15 +17,8 @@ namespace hartline {
 namespace {
 
 void warn_if_no_program(const jobs::OpenTrace& open) {
-  if (!open.reader->program().images().empty()) return;
-  const bool has_bits = (open.reader->description().fields & trace::has_instruction) != 0;
-  if (!has_bits)
-    throw Error(
-        ErrorCode::usage,
-        fmt::format(
-            "{}: {} has no instruction bits, so calls cannot be told; give the program with --elf",
-            open.input.name(), open.format.name));
-  open.reporter.warn("with no --elf, functions are named by their addresses");
+  if (!jobs::has_program(open))
+    open.reporter.warn("with no --elf, functions are named by their addresses");
 }
 
 void refuse_terminal(const Output& file, std::string_view example) {
@@ -34,8 +28,9 @@ void refuse_terminal(const Output& file, std::string_view example) {
 }
 
 uint64_t views::Cost::*clock_for(const jobs::OpenTrace& open, TimelineOptions::Clock clock) {
-  const bool has_time = (open.reader->description().fields & trace::has_time) != 0;
-  if (clock == TimelineOptions::Clock::time && !has_time)
+  const trace::Description description = open.reader->description();
+  const bool has_time = (description.fields & trace::has_time) != 0;
+  if (clock == TimelineOptions::Clock::time && !has_time && !description.time_width)
     throw Error(ErrorCode::usage, open.input.name() + ": the trace has no time");
   // E-Trace has the time only in some packets.
   const bool by_time =
@@ -86,7 +81,8 @@ Outcome write_profile(const TraceOptions& trace, const ProfileOptions& options,
   views::CallTracker tracker(open.reader->description());
   views::ExecutionCounts counts;
   trace::Tee both({&tracker, &counts});
-  open.reader->read(annotates || style == "callgrind" ? static_cast<trace::Sink&>(both) : tracker);
+  jobs::read_for_view(
+      open, annotates || style == "callgrind" ? static_cast<trace::Sink&>(both) : tracker);
   tracker.finish();
 
   const views::Profile profile(tracker.tree, tracker.functions);
@@ -119,7 +115,7 @@ Outcome write_timeline(const TraceOptions& trace, const TimelineOptions& options
                            {clock_for(open, options.clock), options.begin,
                             options.end.value_or(UINT64_MAX), options.min_duration},
                            file);
-  open.reader->read(timeline);
+  jobs::read_for_view(open, timeline);
   timeline.finish();
   file.commit();
 
@@ -141,8 +137,7 @@ Outcome write_report(const TraceOptions& trace, const ReportOptions& options,
   if (!options.verify) {
     jobs::OpenTrace open(trace);
     Survey survey(open);
-    file.write(survey.page(open.reader->read(survey.all), {}));
-    file.commit();
+    file.conclude(survey.page(jobs::read_for_view(open, survey.all), {}));
     return open.reporter.finish();
   }
 
@@ -153,8 +148,7 @@ Outcome write_report(const TraceOptions& trace, const ReportOptions& options,
   views::VerdictText text{verdict.passes(), to_summary(verdict, verification.rules, design), {}};
   for (const tandem::Mismatch& mismatch : verdict.mismatches)
     text.mismatches.push_back(to_text(mismatch, design, verification.open.input.name()));
-  file.write(survey.page(verification.summary, text));
-  file.commit();
+  file.conclude(survey.page(verification.summary, text));
   return jobs::outcome_of(verdict);
 }
 

@@ -1,9 +1,12 @@
 #include "jobs/coverage.h"
 
+#include <fmt/core.h>
+
+#include "base/text.h"
 #include "jobs/design.h"
 #include "jobs/programs.h"
 #include "jobs/sums.h"
-#include "views/coverage/source_coverage.h"
+#include "jobs/viewing.h"
 
 namespace hartline {
 namespace jobs {
@@ -15,6 +18,16 @@ views::Coverage coverage_of(const views::ExecutionCounts& counts, const OpenTrac
                             model::Design(design_of(trace, program, open.reader->description())));
 }
 
+views::SourceCoverage included_files(const views::Coverage& coverage,
+                                     std::span<const std::string> include) {
+  views::SourceCoverage files = source_coverage_of(coverage, include);
+  if (files.empty() && !include.empty())
+    throw Error(ErrorCode::usage,
+                fmt::format("no source file's path holds '{}', which is to be included",
+                            printable(include.front())));
+  return files;
+}
+
 std::string_view coverage_style(const OutputOptions& output) {
   return style_of(
       output, {{"text", ""}, {"json", ".json"}, {"lcov", ".info .lcov"}, {"counts", ".counts"}});
@@ -22,10 +35,10 @@ std::string_view coverage_style(const OutputOptions& output) {
 
 std::string coverage_text(const views::Coverage& coverage, const CoverageOptions& options,
                           std::string_view style) {
+  if (style == "counts" && !options.include.empty())
+    throw Error(ErrorCode::usage, "counts are of all files; give --include when they are merged");
   if (style == "counts") return to_counts(coverage);
-  const views::SourceCoverage files = source_coverage_of(coverage, options.include);
-  if (files.empty() && !options.include.empty())
-    throw Error(ErrorCode::usage, "no source file's path holds a text of --include");
+  const views::SourceCoverage files = included_files(coverage, options.include);
   if (style != "lcov") return style == "json" ? to_json(coverage, files) : to_text(coverage, files);
   if (files.empty())
     throw Error(ErrorCode::usage,
@@ -45,17 +58,17 @@ Outcome write_coverage(const std::vector<TraceOptions>& traces, const CoverageOp
   Output file(output.path, inputs);
 
   views::Coverage coverage;
-  Outcome outcome;
   for (const TraceOptions& trace : traces) {
     jobs::OpenTrace open(trace);
     views::ExecutionCounts counts;
-    open.reader->read(counts);
+    jobs::has_program(open);
+    jobs::read_for_view(open, counts);
     coverage += jobs::coverage_of(counts, open, trace);
-    outcome.faults += open.reporter.finish().faults;
+    coverage.faults += open.reporter.finish().faults;
+    if (trace.shard) coverage.shards.push_back(jobs::shard_name(trace));
   }
-  file.write(jobs::coverage_text(coverage, options, style));
-  file.commit();
-  return outcome;
+  file.conclude(jobs::coverage_text(coverage, options, style));
+  return {coverage.faults};
 }
 
 }  // namespace hartline

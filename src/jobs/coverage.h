@@ -3,7 +3,7 @@
 
 #include "base/output.h"
 #include "jobs/open_trace.h"
-#include "views/coverage/coverage.h"
+#include "views/coverage/source_coverage.h"
 
 namespace hartline::jobs {
 
@@ -12,6 +12,10 @@ views::Coverage coverage_of(const views::ExecutionCounts& counts, const OpenTrac
                             const TraceOptions& trace);
 
 /// "text", "json", "lcov" or "counts". Throws if the options ask for another.
+/// Throws if `include` leaves none.
+views::SourceCoverage included_files(const views::Coverage& coverage,
+                                     std::span<const std::string> include);
+
 std::string_view coverage_style(const OutputOptions& output);
 
 std::string coverage_text(const views::Coverage& coverage, const CoverageOptions& options,

@@ -38,9 +38,8 @@ Outcome diff(const TraceOptions& expected, const TraceOptions& seen, const DiffO
   }
   const uint64_t damage = a.reporter.finish().faults + b.reporter.finish().faults;
   comparison.damaged = damage > 0;
-  file.write(json ? to_json(comparison, rules)
-                  : to_text(comparison, rules, {a.input.name(), b.input.name()}));
-  file.commit();
+  file.conclude(json ? to_json(comparison, rules)
+                     : to_text(comparison, rules, {a.input.name(), b.input.name()}));
   return {damage + std::max<uint64_t>(comparison.mismatches.size(), passes(comparison) ? 0 : 1)};
 }
 

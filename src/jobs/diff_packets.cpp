@@ -125,8 +125,7 @@ Outcome diff_packets(const TraceOptions& expected, const TraceOptions& seen,
   }
   const uint64_t spare = options.allow_prefix ? UINT64_MAX : 0;
   comparer.finish({spare, spare});
-  file.write(json ? to_json(comparer) : to_text(comparer, {a.input.name(), b.input.name()}));
-  file.commit();
+  file.conclude(json ? to_json(comparer) : to_text(comparer, {a.input.name(), b.input.name()}));
   return {a.reporter.finish().faults + (comparer.passes() ? 0 : 1)};
 }
 

@@ -20,7 +20,7 @@ Parameters parameters_from(const EncoderOptions& options, unsigned xlen) {
 
 std::unique_ptr<program::Program> program_from(const EncoderOptions& options) {
   const TraceOptions trace{.programs = options.programs, .on_message = options.on_message};
-  return jobs::load_program(trace, 32, jobs::Reporter(trace, {}));
+  return jobs::load_program(trace, options.xlen, jobs::Reporter(trace, {}));
 }
 
 }  // namespace

@@ -11,6 +11,7 @@
 #include "formats/etrace/decode/reader.h"
 #include "formats/etrace/decode/recognition.h"
 #include "formats/etrace/decode/shard.h"
+#include "formats/etrace/envelope.h"
 #include "formats/etrace/settings.h"
 #include "jobs/parameters.h"
 #include "jobs/programs.h"
@@ -106,7 +107,12 @@ class EtraceReader final : public Reader {
     if (parameters.context_bits() > 0) fields |= trace::has_context;
     if (parameters.options.time_bits() > 0) fields |= trace::has_time;
     if (has_data_) fields |= trace::access_fields;
-    return {.fields = fields, .xlen = setup_.program->xlen()};
+    const unsigned time_width = parameters.options.time_bits() > 0
+                                    ? parameters.options.time_bits()
+                                    : 8 * etrace::Envelope(parameters).timestamp_bytes();
+    return {.fields = fields,
+            .xlen = setup_.program->xlen(),
+            .time_width = time_width > 0 ? std::optional(time_width) : std::nullopt};
   }
 
  private:

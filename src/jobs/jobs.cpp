@@ -14,6 +14,7 @@
 #include "jobs/program_export.h"
 #include "jobs/programs.h"
 #include "jobs/registry.h"
+#include "jobs/sums.h"
 #include "jobs/sweep.h"
 #include "jobs/writing.h"
 #include "views/counter.h"
@@ -94,10 +95,13 @@ Outcome list_packets(const TraceOptions& trace, const OutputOptions& output) {
 Statistics count(const TraceOptions& trace) {
   OpenTrace open(trace);
   views::Counter counter;
-  return statistics_of(counter, open.reader->read(counter), open);
+  Statistics statistics = statistics_of(counter, open.reader->read(counter), open);
+  statistics.shard = jobs::shard_name(trace);
+  return statistics;
 }
 
 Statistics sweep(const TraceOptions& trace, const std::vector<std::string>& settings) {
+  if (trace.shard) throw Error(ErrorCode::usage, "--shard cannot go with --sweep");
   OpenTrace open(trace);
   views::Counter counter;
   Output nowhere("/dev/null", {});
@@ -115,8 +119,7 @@ Outcome write_statistics(const TraceOptions& trace, const OutputOptions& output)
   const bool json = jobs::wants_json(output);
   Output file(output.path, jobs::input_paths(trace));
   const Statistics statistics = output.sweep ? sweep(trace, output.settings) : count(trace);
-  file.write(json ? to_json(statistics) : to_text(statistics));
-  file.commit();
+  file.conclude(json ? to_json(statistics) : to_text(statistics));
   return {statistics.faults};
 }
 

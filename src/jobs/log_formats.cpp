@@ -21,7 +21,7 @@ class LogFile final : public Reader {
   using Read = void (*)(LineReader&, const trace::LogSetup&, trace::Sink&);
 
   LogFile(Input& input, const TraceOptions& options, Reporter& reporter, Survey survey, Read reads)
-      : description_(survey(input.peek(head_size))),
+      : description_(survey(head_of(input, head_size))),
         program_(load_program(options, description_.xlen.value_or(32), reporter)),
         setup_{stated_isa(options, *program_)
                    .value_or(isa::Isa::general(description_.xlen.value_or(32))),

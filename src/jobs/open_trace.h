@@ -15,6 +15,8 @@ struct OpenTrace {
         reader(select(format.open(input, options, reporter), options, reporter)) {
     if (options.shard && format.name != "etrace")
       throw Error(ErrorCode::usage, input.name() + ": only E-Trace can be cut by --shard");
+    if (options.shard && selects_steps(options))
+      throw Error(ErrorCode::usage, "--shard cannot go with --steps, --since, --until or --last");
   }
 
   Input input;

@@ -173,6 +173,13 @@ bool is_elf(Input& input) {
   return head.size() >= magic.size() && std::equal(magic.begin(), magic.end(), head.begin());
 }
 
+std::span<const uint8_t> head_of(Input& input, size_t size) {
+  const size_t header = input.plain_size() ? 0 : rvvi::declaring_header_size([&](size_t wanted) {
+    return input.peek(wanted);
+  });
+  return input.peek(header > 0 ? header : size);
+}
+
 const Format& input_format(const TraceOptions& options, Input& input, std::string_view fallback) {
   constexpr size_t head_size = size_t{16} << 10;
   if (is_elf(input)) {
@@ -182,7 +189,7 @@ const Format& input_format(const TraceOptions& options, Input& input, std::strin
   }
 
   if (!options.format.empty()) return by_name(options.format, Use::read);
-  const std::span<const uint8_t> head = input.peek(head_size);
+  const std::span<const uint8_t> head = head_of(input, head_size);
   for (const Format& format : formats) {
     if (format.recognise != nullptr && format.recognise(head)) return format;
   }

@@ -90,6 +90,10 @@ std::vector<std::string> etrace_settings(std::span<const std::string> settings);
 
 bool is_elf(Input& input);
 
+/// The first `size` bytes; or fewer, if they say all that more could. A simulation that is writing
+/// to a pipe may never send more.
+std::span<const uint8_t> head_of(Input& input, size_t size);
+
 /// `fallback` is the format if neither content nor name tells.
 const Format& input_format(const TraceOptions& options, Input& input,
                            std::string_view fallback = {});

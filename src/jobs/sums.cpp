@@ -49,13 +49,30 @@ void add_statistics(Statistics& to, const nlohmann::json& from) {
   }
 }
 
-void add_coverage(views::Coverage& to, const nlohmann::json& from, const std::string& name) {
+/// JSON has no string for a name that is not UTF-8.
+nlohmann::ordered_json path_as_json(const std::string& path) {
+  if (printable(path) == path) return path;
+  return std::vector<uint8_t>(path.begin(), path.end());
+}
+
+std::string path_in(const nlohmann::json& value) {
+  if (value.is_string()) return value;
+  const std::vector<uint8_t> bytes = value;
+  return {bytes.begin(), bytes.end()};
+}
+
+/// `known` lends the ELF files that it has open.
+views::Coverage coverage_in(const nlohmann::json& from, const std::string& name,
+                            const std::optional<views::Coverage>& known) {
   if (from.at("version") != counts_version)
     throw Error(ErrorCode::unsupported, name + ": it was written by a later release of hartline");
+  views::Coverage to;
   for (const nlohmann::json& entry : from.at("programs")) {
-    const std::string path = entry.at("elf");
+    const std::string path = path_in(entry.at("elf"));
     views::Coverage::Program& program = to.programs[path];
-    if (!program.elf) program.elf = std::make_shared<program::ElfFile>(path);
+    program.elf = known && known->programs.contains(path)
+                      ? known->programs.at(path).elf
+                      : std::make_shared<program::ElfFile>(path);
     if (entry.at("checksum") != checksum_of(*program.elf))
       throw Error(ErrorCode::bad_file,
                   fmt::format("{}: {} has changed since it was traced", name, printable(path)));
@@ -66,6 +83,28 @@ void add_coverage(views::Coverage& to, const nlohmann::json& from, const std::st
        {std::pair{"instructions", &to.instructions}, {"csrs", &to.csrs}, {"causes", &to.causes}}) {
     for (const auto& [item, count] : from.at(key).get<views::Exercised>())
       (*list)[printable(item)] += count;
+  }
+  to.faults = from.at("faults");
+  return to;
+}
+
+/// Two traces may have one name and size, so each shard must only be there as often as the next.
+void require_whole_traces(const std::vector<std::string>& shards) {
+  std::map<std::string, uint64_t> uses;
+  for (const std::string& shard : shards) ++uses[shard];
+  for (const auto& [shard, count] : uses) {
+    const size_t slash = std::min(shard.find('/'), shard.size());
+    const std::string_view rest = std::string_view(shard).substr(slash);
+    const std::optional<uint64_t> number = parse_number(shard.substr(0, slash));
+    const std::optional<uint64_t> total =
+        rest.empty() ? std::nullopt : parse_number(rest.substr(1, rest.find(' ') - 1));
+    if (!number || total.value_or(0) == 0)
+      throw Error(ErrorCode::bad_file, fmt::format("'{}' names no shard", printable(shard)));
+    const std::string next = fmt::format("{}{}", *number % *total + 1, rest);
+    if (!uses.contains(next))
+      throw Error(ErrorCode::usage, fmt::format("shard {} is missing", printable(next)));
+    if (count > uses.at(next))
+      throw Error(ErrorCode::usage, fmt::format("shard {} is given too often", printable(shard)));
   }
 }
 
@@ -89,17 +128,27 @@ std::string to_counts(const views::Coverage& coverage) {
                                 {"programs", nlohmann::json::array()},
                                 {"instructions", coverage.instructions},
                                 {"csrs", coverage.csrs},
-                                {"causes", coverage.causes}};
+                                {"causes", coverage.causes},
+                                {"faults", coverage.faults},
+                                {"shards", coverage.shards}};
   for (const auto& [path, program] : coverage.programs) {
     std::vector<std::array<uint64_t, 4>> sites;
     for (const auto& [address, site] : program.sites)
       sites.push_back({address, site.count, site.taken, site.not_taken});
     object["programs"].push_back(
-        {{"elf", std::filesystem::weakly_canonical(std::filesystem::absolute(path)).string()},
+        {{"elf", path_as_json(std::filesystem::weakly_canonical(std::filesystem::absolute(path)))},
          {"checksum", checksum_of(*program.elf)},
          {"sites", sites}});
   }
   return object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
+}
+
+std::string shard_name(const TraceOptions& trace) {
+  if (!trace.shard) return {};
+  std::error_code ignored;
+  return fmt::format("{}/{} of {}, {} bytes", trace.shard->number, trace.shard->count,
+                     printable(std::filesystem::path(trace.path).filename().native()),
+                     std::filesystem::file_size(trace.path, ignored));
 }
 
 void Sums::add(std::string_view text, const std::string& name) {
@@ -110,9 +159,14 @@ void Sums::add(std::string_view text, const std::string& name) {
       return true;
     };
     const nlohmann::json object = nlohmann::json::parse(text, only_counts);
-    if (object.value("hartline", "") == "coverage")
-      return add_coverage(coverage ? *coverage : coverage.emplace(), object, name);
-    add_statistics(statistics ? *statistics : statistics.emplace(), object);
+    if (object.value("hartline", "") == "coverage") {
+      const views::Coverage part = coverage_in(object, name, coverage);
+      for (const nlohmann::json& shard : object.at("shards")) shards.push_back(shard);
+      (coverage ? *coverage : coverage.emplace()) += part;
+    } else {
+      add_statistics(statistics ? *statistics : statistics.emplace(), object);
+      if (object.contains("shard")) shards.push_back(object.at("shard"));
+    }
   } catch (const nlohmann::json::exception&) {
     throw Error(ErrorCode::bad_file,
                 name + ": not a whole result of 'stats --json' or 'coverage --to counts'");
@@ -127,14 +181,20 @@ Outcome merge(const std::vector<std::string>& paths, const CoverageOptions& opti
   for (const std::string& path : paths) sums.add(jobs::whole_text(path), printable(path));
   if (sums.statistics.has_value() == sums.coverage.has_value())
     throw Error(ErrorCode::usage, "give files of statistics or files of coverage, and not both");
-  Output file(output.path, paths);
-  if (sums.coverage) {
-    file.write(jobs::coverage_text(*sums.coverage, options, jobs::coverage_style(output)));
-  } else {
-    file.write(jobs::wants_json(output) ? to_json(*sums.statistics) : to_text(*sums.statistics));
+  jobs::require_whole_traces(sums.shards);
+  if (sums.statistics) {
+    if (!options.include.empty())
+      throw Error(ErrorCode::usage, "--include is for coverage, and these are statistics");
+    const bool json = jobs::wants_json(output);
+    Output(output.path, paths)
+        .conclude(json ? to_json(*sums.statistics) : to_text(*sums.statistics));
+    return {sums.statistics->faults};
   }
-  file.commit();
-  return {sums.statistics ? sums.statistics->faults : 0};
+  std::vector<std::string> inputs = paths;
+  for (const auto& [path, program] : sums.coverage->programs) inputs.push_back(path);
+  Output file(output.path, inputs);
+  file.conclude(jobs::coverage_text(*sums.coverage, options, jobs::coverage_style(output)));
+  return {sums.coverage->faults};
 }
 
 }  // namespace hartline

@@ -117,6 +117,7 @@ tandem::Verdict Verification::run(trace::Sink* onlooker) {
   }
   tandem::Verdict verdict = verifier->verdict();
   verdict.stopped_early = stopped_early;
+  verdict.unconfirmed_load = verifier->unconfirmed_load();
   verdict.misses_exit &= !selects_steps(read_options_);
   if (verdict.misses_program && !selects_steps(read_options_))
     open.reporter.warn("no step lies in the program; is it the one that ran?");
@@ -134,10 +135,9 @@ Outcome verify_trace(const TraceOptions& trace, const VerifyOptions& options,
   jobs::Verification verification(trace, options);
   Output file(output.path, jobs::input_paths(trace));
   const tandem::Verdict verdict = verification.run();
-  file.write(json ? to_json(verdict, verification.rules)
-                  : to_text(verdict, verification.rules, verification.system.design,
-                            verification.open.input.name()));
-  file.commit();
+  file.conclude(json ? to_json(verdict, verification.rules)
+                     : to_text(verdict, verification.rules, verification.system.design,
+                               verification.open.input.name()));
   return jobs::outcome_of(verdict);
 }
 

@@ -59,7 +59,7 @@ bool code_was_removed(Elf* elf) {
 
 }  // namespace
 
-ElfFile::ElfFile(const std::string& path) : elf_(nullptr, elf_end) {
+ElfFile::ElfFile(const std::string& path) : path_(path), elf_(nullptr, elf_end) {
   const auto bad = [&](std::string_view why) {
     return Error(ErrorCode::bad_file, fmt::format("{}: {}", printable(path), why));
   };
@@ -150,8 +150,14 @@ const Symbols& ElfFile::symbols() const {
 }
 
 const SourceLines& ElfFile::source_lines() const {
+  const Symbols& names = symbols();
   const std::lock_guard lock(mutex_);
-  if (!source_lines_) source_lines_ = std::make_unique<SourceLines>(elf_.get());
+  if (source_lines_) return *source_lines_;
+  const bool has_code_at_zero = std::any_of(
+      segments_.begin(), segments_.end(),
+      [](const Segment& segment) { return segment.address == 0 && segment.executable; });
+  source_lines_ = std::make_unique<SourceLines>(
+      elf_.get(), has_code_at_zero ? std::optional(names.names_at(0)) : std::nullopt);
   return *source_lines_;
 }
 

@@ -36,6 +36,8 @@ class ElfFile {
  public:
   explicit ElfFile(const std::string& path);
 
+  [[nodiscard]] const std::string& path() const { return path_; }
+
   /// At their virtual addresses. Data is here too, since code may be copied to RAM along with it.
   [[nodiscard]] std::span<const Segment> segments() const { return segments_; }
 
@@ -54,6 +56,7 @@ class ElfFile {
   [[nodiscard]] const SourceLines& source_lines() const;
 
  private:
+  std::string path_;
   std::vector<uint8_t> bytes_;  // only of a file that cannot be mapped
   FileDescriptor fd_;
   std::unique_ptr<Elf, int (*)(Elf*)> elf_;

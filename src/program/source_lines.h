@@ -1,5 +1,5 @@
 // The DWARF line tables of an ELF file, as one map from address to file and line; and its
-// functions.
+// functions. What the linker discarded is left out.
 #pragma once
 
 #include <cstdint>
@@ -14,8 +14,9 @@ struct Elf;
 namespace hartline::program {
 
 struct SourceLine {
-  std::string_view file;  ///< As in the file: it may hold any byte.
+  std::string_view file;  ///< As the compiler was given it: it may hold any byte.
   uint32_t line = 0;
+  std::string_view path;  ///< With the compiler's folder before it, and no needless "..".
 };
 
 class SourceLines {
@@ -32,9 +33,9 @@ class SourceLines {
     SourceLine source;
   };
 
-  explicit SourceLines(Elf* elf);
+  /// Discarded code claims address 0. If code is really there, `at_zero` has its symbols.
+  SourceLines(Elf* elf, const std::optional<std::vector<std::string>>& at_zero);
 
-  /// Both include what the linker discarded, which is at address 0.
   [[nodiscard]] const std::vector<Range>& ranges() const { return ranges_; }
   [[nodiscard]] const std::vector<Function>& functions() const { return functions_; }
 
@@ -42,9 +43,7 @@ class SourceLines {
   [[nodiscard]] bool empty() const { return ranges_.empty(); }
 
  private:
-  std::string_view keep(const char* file);
-
-  std::set<std::string, std::less<>> files_;
+  std::set<std::string, std::less<>> names_;
   std::vector<Range> ranges_;  // sorted
   std::vector<Function> functions_;
 };

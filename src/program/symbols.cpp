@@ -70,6 +70,14 @@ std::optional<SymbolOffset> Symbols::find(uint64_t address) const {
   return SymbolOffset{demangle(symbol.name), address - symbol.address};
 }
 
+std::vector<std::string> Symbols::names_at(uint64_t address) const {
+  std::vector<std::string> names;
+  for (const Symbol& symbol : symbols_) {
+    if (symbol.address == address) names.push_back(demangle(symbol.name));
+  }
+  return names;
+}
+
 std::vector<std::pair<std::string, uint64_t>> Symbols::all() const {
   std::vector<std::pair<std::string, uint64_t>> names;
   names.reserve(symbols_.size());

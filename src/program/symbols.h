@@ -26,6 +26,9 @@ class Symbols {
   /// each of them covers only its own size.
   [[nodiscard]] std::optional<SymbolOffset> find(uint64_t address) const;
 
+  /// Demangled.
+  [[nodiscard]] std::vector<std::string> names_at(uint64_t address) const;
+
   /// Every name, demangled, with its address.
   [[nodiscard]] std::vector<std::pair<std::string, uint64_t>> all() const;
 

@@ -48,8 +48,9 @@ struct Description {
   std::optional<unsigned> flen = {};
   std::optional<unsigned> vlen = {};
   std::optional<unsigned> harts = {};
-  std::optional<unsigned> slots = {};  ///< The most retirements of a hart in a cycle.
-  std::optional<unsigned> ilen = {};   ///< The bits of the longest instruction.
+  std::optional<unsigned> slots = {};       ///< The most retirements of a hart in a cycle.
+  std::optional<unsigned> ilen = {};        ///< The bits of the longest instruction.
+  std::optional<unsigned> time_width = {};  ///< Of a time that wraps, if there may be one.
 };
 
 std::vector<std::string_view> field_list(uint32_t fields);

@@ -110,6 +110,7 @@ std::string to_json(const Statistics& s) {
       {"accesses", object_of(s.accesses)},
       {"unattached_accesses", s.unattached_accesses},
   };
+  if (!s.shard.empty()) object["shard"] = s.shard;
   for (const EncodingTrial& trial : s.sweep) {
     object["sweep"].push_back({{"settings", trial.settings},
                                {"bytes", trial.bytes},

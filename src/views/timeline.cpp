@@ -33,15 +33,15 @@ class Timeline::Track final : public StackObserver {
     });
   }
 
-  void enter(FunctionId function, const Cost& now) override {
-    open_.push_back({function, clipped(now)});
-  }
+  void enter(FunctionId function, const Cost& now) override { open_.push_back({function, now}); }
 
   void leave(const Cost& now) override {
     const uint64_t end = clipped(now);
-    if (end - open_.back().begin >= std::max<uint64_t>(options_.min_duration, 1)) {
+    const Cost& begin = open_.back().begin;
+    if (end > clipped(begin) &&
+        now.*options_.clock - begin.*options_.clock >= options_.min_duration) {
       for (; begun_ < open_.size(); ++begun_) {
-        write_event(perfetto::slice_begin, open_[begun_].begin, {},
+        write_event(perfetto::slice_begin, clipped(open_[begun_].begin), {},
                     timeline_.tracker_.functions[open_[begun_].function].name);
       }
     }
@@ -62,7 +62,7 @@ class Timeline::Track final : public StackObserver {
  private:
   struct Slice {
     FunctionId function;
-    uint64_t begin;
+    Cost begin;
   };
 
   [[nodiscard]] uint64_t clipped(const Cost& now) const {
@@ -126,19 +126,20 @@ void Timeline::take(const trace::Event& event) {
 
   const uint32_t hart = trace::hart_of(event);
   Track& track = track_of(hart);
+  const CallStack& stack = tracker_.stack_of(hart);
   const std::optional<isa::Privilege> privilege = step != nullptr   ? step->scope.privilege
                                                   : runs != nullptr ? runs->scope.privilege
                                                                     : std::nullopt;
   if (privilege && std::exchange(track.privilege, privilege) != privilege) {
-    Cost now = tracker_.now(hart);
-    if (step != nullptr) now.time = step->time.value_or(now.time);
+    Cost now = stack.now();
+    if (step != nullptr && step->time) now.time = stack.clock().at(*step->time);
     track.mark(now, "privilege", "privilege " + isa::privilege_name(*privilege));
   }
   tracker_.take(event);
   if (step != nullptr && step->trap)
-    track.mark(tracker_.now(hart), "trap", "trap: " + trace::trap_name(*step->trap));
+    track.mark(stack.now(), "trap", "trap: " + trace::trap_name(*step->trap));
   if (gap != nullptr)
-    track.mark(tracker_.now(hart), "gap", fmt::format("gap: {}", trace::reason_name(gap->reason)));
+    track.mark(stack.now(), "gap", fmt::format("gap: {}", trace::reason_name(gap->reason)));
 }
 
 void Timeline::finish() {

@@ -1,7 +1,10 @@
 // The C API, through the shared library.
 
 #include <gmock/gmock.h>
+#include <unistd.h>
 
+#include <csignal>
+#include <filesystem>
 #include <future>
 
 #include "hartline/hartline.h"
@@ -118,6 +121,59 @@ TEST(CApi, MisuseIsAnErrorThatStays) {
   hartline_retire(checker.get(), nullptr);
   EXPECT_THAT(error_of(checker), HasSubstr("null pointer"));
   EXPECT_EQ(hartline_retire(nullptr, nullptr), HARTLINE_ERROR);
+}
+
+TEST(CApi, AnErrorKeepsTheRecordAndLeavesNoVerdict) {
+  const TemporaryFolder folder;
+  const std::string json = folder.write("a.json", "an earlier pass");
+  const Checker checker =
+      open_checker({"xlen=32", "json=" + json, "record=" + folder.path("a.pcs")});
+  retire(checker, 0x100, li_x1_5, 1, 5);
+  hartline_retire(checker.get(), nullptr);
+  EXPECT_EQ(hartline_finish(checker.get()), HARTLINE_ERROR);
+  EXPECT_THAT(contents_of(folder.path("a.pcs")), testing::EndsWith("100\n"));
+  EXPECT_FALSE(std::filesystem::exists(json));
+  EXPECT_THAT(hartline_error(open_checker({"xlen=32", "json=" + json, "record=" + json}).get()),
+              HasSubstr("both"));
+}
+
+TEST(CApi, AClosedPipeIsAnErrorAndNoSignal) {
+  std::array<int, 2> ends{};
+  ASSERT_EQ(pipe(ends.data()), 0);
+  const auto before = std::signal(SIGPIPE, SIG_DFL);
+  const Checker checker = open_checker({"xlen=32", "record=/dev/fd/" + std::to_string(ends[1])});
+  for (const int end : ends) close(end);
+  retire(checker, 0x100, li_x1_5, 1, 5);
+  EXPECT_EQ(hartline_finish(checker.get()), HARTLINE_ERROR);
+  EXPECT_THAT(hartline_error(checker.get()), HasSubstr("Broken pipe"));
+  std::signal(SIGPIPE, before);
+}
+
+/// Step 3 loads 0x77 from where step 2 stored 5.
+void load_wrongly(const Checker& checker) {
+  retire(checker, 0x80000000, 0x800020b7, 1, 0x80002000);
+  retire(checker, 0x80000004, 0x00500113, 2, 5);
+  retire(checker, 0x80000008, 0x0020a023, 0, 0, {{0x80002000, 5, 0, 4, 1}});
+  retire(checker, 0x8000000c, 0x0000a183, 3, 0x77, {{0x80002000, 0x77, 0, 4, 0}});
+}
+
+TEST(CApi, NoTrapToAnUnknownHandlerExcusesAWrongLoad) {
+  const Checker checker =
+      open_checker({"xlen=32"}, usual_fields & ~uint32_t{HARTLINE_HAS_EXCEPTIONS});
+  load_wrongly(checker);
+  retire(checker, 0x80000010, li_x1_5, 1, 5);
+  EXPECT_EQ(hartline_finish(checker.get()), HARTLINE_FAILED);
+  EXPECT_EQ(nlohmann::json::parse(hartline_json(checker.get()))["mismatches"][0]["index"], 3);
+  EXPECT_EQ(retire(checker, 0x80000014, li_x1_5, 1, 5), HARTLINE_FAILED);
+}
+
+TEST(CApi, ALoadThatStillWaitsForAnotherHartIsNamedWhenALaterFaultStopsTheRun) {
+  const Checker checker =
+      open_checker({"harts=2", "core=" + project_file("examples/lockstep/core.toml")});
+  load_wrongly(checker);
+  EXPECT_EQ(retire(checker, 0x80000010, li_x1_5, 1, 6), HARTLINE_FAILED);
+  EXPECT_THAT(hartline_text(checker.get()),
+              HasSubstr("Suspect:    step 3 of hart 0, at 0x8000000c"));
 }
 
 TEST(CApi, AProgramInCBuildsWithThePkgConfigFlags) {

@@ -132,5 +132,93 @@ TEST(Regress, AFaultInTheManifestIsNamedWithItsLine) {
   EXPECT_THAT(error_of(""), HasSubstr("there is no job"));
 }
 
+TEST(Regress, ATableOfOnlyDefaultsIsAJobAndATraceCountsOnceInIt) {
+  const Farm farm;
+  EXPECT_EQ(
+      farm.regress(
+          "[defaults]\nisa = 'rv32i'\ntrace = ['runs/**', './runs/lui.rvvi']\n[[verify]]")["total"],
+      4);
+}
+
+TEST(Regress, AFolderThatCannotBeSearchedIsAnError) {
+  const Farm farm;
+  std::filesystem::create_symlink("loop", farm.path("runs/loop"));
+  const Result result =
+      run_hartline({"regress", farm.write("all.toml", "[[verify]]\ntrace = 'runs/*/*.rvvi'")});
+  EXPECT_EQ(result.status, 2);
+  EXPECT_THAT(result.err, HasSubstr("runs/loop: cannot be searched"));
+}
+
+TEST(Regress, NoEarlierVerdictOutlivesARunThatGivesNoneAndNoInputIsRemoved) {
+  const Farm farm;
+  const Words junit{"--junit", farm.path("j.xml")};
+  EXPECT_EQ(farm.regress(Farm::all_runs, junit)["total"], 4);
+  EXPECT_EQ(run_hartline(Words{"regress", farm.write("all.toml", "[[oops]]")} + junit).status, 2);
+  EXPECT_FALSE(std::filesystem::exists(farm.path("j.xml")));
+  EXPECT_FALSE(std::filesystem::exists(farm.path("all.results/results.json")));
+
+  const std::string input = farm.write("coverage.txt", "100\n");
+  EXPECT_THAT(run_hartline({"regress", farm.write("all.toml", "[[stats]]\ntrace = 'coverage.txt'"),
+                            "--results", farm.path("")})
+                  .err,
+              HasSubstr("also an input"));
+  EXPECT_EQ(contents_of(input), "100\n");
+}
+
+TEST(Regress, ALinkThatLeadsElsewhereIsAChange) {
+  const Farm farm;
+  const std::string manifest = "[[verify]]\ntrace = 'latest'\nisa = 'rv32i'";
+  last_write_time(std::filesystem::path(farm.path("runs/add1.rvvi")),
+                  std::filesystem::last_write_time(farm.path("runs/good.rvvi")));
+  for (const auto& [target, result] :
+       {std::pair{"runs/good.rvvi", "pass"}, {"runs/add1.rvvi", "fail"}}) {
+    std::filesystem::remove(farm.path("latest"));
+    std::filesystem::create_symlink(target, farm.path("latest"));
+    EXPECT_EQ(farm.regress(manifest)["result"], result);
+  }
+}
+
+TEST(Regress, AProgramThatGoesMissingFailsOnlyItsJob) {
+  const Farm farm;
+  farm.write("a.elf", contents_of(project_file("examples/jumps32.elf")));
+  farm.write("a.pcs", "80000000\n");
+  const std::string command =
+      farm.write("wrapped", "#!/bin/sh\n'" HARTLINE_COMMAND "' \"$@\" && rm a.elf");
+  chmod(command.c_str(), 0700);
+  EXPECT_EQ(
+      regress({.manifest = farm.write("all.toml", "[[coverage]]\ntrace = 'a.pcs'\nelf = 'a.elf'"),
+               .command = command},
+              {.path = farm.path("out")})
+          .faults,
+      1U);
+  EXPECT_THAT(contents_of(farm.path("out")), HasSubstr("a.elf: cannot open"));
+}
+
+TEST(Regress, ATraceThatEndsBeforeItsProgramIsCountedAndCanBeFailed) {
+  const Farm farm;
+  farm.write("a.elf", contents_of(project_file("examples/jumps32.elf")));
+  output_of({HARTLINE_COMMAND, "run", farm.path("a.elf"), "--max-steps", "100", "-o",
+             farm.path("a.rvvi")});
+  const std::string manifest = "[[verify]]\ntrace = 'a.rvvi'\nelf = 'a.elf'\n";
+  const json summary = farm.regress(manifest);
+  EXPECT_EQ(summary["result"], "pass");
+  EXPECT_EQ(summary["jobs"][0]["ends_before_exit"], true);
+  EXPECT_EQ(farm.regress(manifest + "must-exit = true")["result"], "fail");
+}
+
+TEST(Regress, AFailureStandsThoughNobodyReadsIt) {
+  const Farm farm;
+  const std::string good = farm.path("runs/good.rvvi");
+  const std::string bad = farm.path("runs/add1.rvvi");
+  for (const Words& command : {Words{"regress", farm.write("all.toml", Farm::all_runs)},
+                               {"verify", bad},
+                               {"diff", good, bad}}) {
+    EXPECT_EQ(run(Words{"bash", "-c", R"(exec 3> >(:); wait $!; "$@" >&3)", "-", HARTLINE_COMMAND} +
+                  command)
+                  .status,
+              1);
+  }
+}
+
 }  // namespace
 }  // namespace hartline::test

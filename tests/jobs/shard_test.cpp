@@ -29,8 +29,10 @@ class Shards : public CorpusTest {
     }
     EXPECT_EQ(run_hartline(Words{"merge", "--json"} + statistics).out,
               run_hartline(Words{"stats", "--json"} + trace).out);
-    EXPECT_TRUE(view_of("merge", coverage + Words{"--to", "counts"}) ==
-                run_hartline(Words{"coverage", "--to", "counts"} + trace).out);
+    const Result merged = run_hartline(Words{"merge", "--to", "counts"} + coverage);
+    const Result whole = run_hartline(Words{"coverage", "--to", "counts"} + trace);
+    EXPECT_TRUE(merged.out == whole.out);
+    EXPECT_EQ(merged.status, whole.status);
     EXPECT_TRUE(same_lines(pcs, run_hartline(Words{"decode", "--to", "pcs"} + trace).out));
     return busy;
   }
@@ -74,6 +76,8 @@ TEST_F(Shards, WhatCannotBeCutOrAddedIsRefused) {
       folder.write("a.te_inst_raw.zst", output_of({"zstd", "-c", sample_trace("jumps32")}));
   expect_refusal(Words{"stats", "--shard", "1/2", packed} + sample_setup("jumps32"),
                  "not compressed");
+  for (const char* option : {"--last=5", "--since=main", "--sweep"})
+    expect_refusal(Words{"stats", "--shard", "1/2", option} + sample("jumps32"), "cannot go with");
   expect_refusal({"merge", project_file("README.md")}, "not a whole result");
 
   const TracedProgram run("nop; end: j end");
@@ -81,6 +85,36 @@ TEST_F(Shards, WhatCannotBeCutOrAddedIsRefused) {
       folder.write("a.counts", view_of("coverage", run.arguments() + Words{"--to", "counts"}));
   output_of({"cp", project_file("examples/jumps32.elf"), run.program.elf()});
   expect_refusal({"merge", counts}, "has changed since it was traced");
+}
+
+TEST_F(Shards, OnlyWholeTracesAreMerged) {
+  for (const Words& job : {Words{"stats", "--json"}, Words{"coverage", "--to", "counts"}}) {
+    const auto error_of = [&](const Words& shards) {
+      Words command{"merge"};
+      for (const std::string& shard : shards) {
+        command.push_back(
+            folder.write(std::to_string(command.size()),
+                         run_hartline(job + sample("jumps32") + Words{"--shard", shard}).out));
+      }
+      return run_hartline(command).err;
+    };
+    EXPECT_EQ(error_of({"2/2", "1/2"}), "");
+    EXPECT_THAT(error_of({"1/3", "3/3"}),
+                testing::ContainsRegex("shard 2/3 of jumps32.* is missing"));
+    EXPECT_THAT(error_of({"1/2", "1/2", "2/2"}), testing::ContainsRegex("shard 1/2 .* too often"));
+    EXPECT_THAT(error_of({"1/2", "3/4", "4/4"}), testing::HasSubstr("is missing"));
+  }
+}
+
+TEST_F(Shards, MergeOpensAProgramOfAnyNameAndDoesNotOverwriteIt) {
+  const std::string bytes = contents_of(project_file("examples/jumps32.elf"));
+  const std::string elf = folder.write("caf\xe9\n.elf", bytes);
+  const std::string counts =
+      folder.write("a.counts", view_of("coverage", {project_file("examples/jumps32.pcs.zst"),
+                                                    "--elf", elf, "--to", "counts"}));
+  EXPECT_THAT(view_of("merge", {counts}), testing::HasSubstr("src/jumps.c"));
+  EXPECT_EQ(run_hartline({"merge", counts, "-o", elf}).status, 2);
+  EXPECT_TRUE(contents_of(elf) == bytes);
 }
 
 }  // namespace

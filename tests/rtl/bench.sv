@@ -85,6 +85,13 @@ module bench;
   replay #(.NAME("single"), .FLEN(64), .VLEN(512)) single (clock && single_is_on);
   replay #(.NAME("dual"), .NHART(2), .RETIRE(2)) dual (clock && dual_is_on);
 
+  initial begin
+    if ($test$plusargs("watchdog")) begin
+      #1000 `HARTLINE_FINISH;
+      $fatal(1, "watchdog");
+    end
+  end
+
   bit is_writing = $test$plusargs("hartline_record") != 0;
   bit shows_notes = $test$plusargs("notes") != 0;
   always @(posedge clock) begin

@@ -171,5 +171,15 @@ TEST_F(RvfiChecker, TheWritersTextIsTheTraceOfItsPorts) {
       "pass");
 }
 
+TEST_F(RvfiChecker, ABenchThatFailsByItselfCanKeepTheFiles) {
+  const Simulation run =
+      simulate("plain", pico("mix") + Words{"+watchdog", "off=0", "record=" + folder.path("a.pcs")},
+               retirements("picorv32/mix.rvfi.csv.zst"));
+  EXPECT_NE(run.status, 0);
+  ASSERT_GT(run.verdict["steps"], 50);
+  const std::string pcs = contents_of(folder.path("a.pcs"));
+  EXPECT_EQ(run.verdict["steps"], lines_of(pcs).size());
+}
+
 }  // namespace
 }  // namespace hartline::test

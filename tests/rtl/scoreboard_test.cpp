@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "hartline/etrace.h"
 #include "rtl/simulation.h"
 
 namespace hartline::test {
@@ -63,6 +64,25 @@ TEST_F(RtlScoreboard, FailsAnEncoderThatFallsSilent) {
   const Simulation run = score("");
   EXPECT_NE(run.status, 0);
   EXPECT_THAT(run.out, HasSubstr("packet 0 is missing"));
+}
+
+TEST(Scoreboard, XlenIsTheWidthOfAnAddressWhereNothingElseGivesIt) {
+  etrace::Scoreboard board({.xlen = 64});
+  etrace::Encoder hardware(
+      {.settings = {"iaddress_width_p=64"},
+       .on_bytes = [&](std::span<const uint8_t> bytes) { board.take_bytes(bytes); }});
+  const etrace::IngressBlock block{.iaddr = 0x1234'5678'9abc, .iretire = 1};
+  board.take({.blocks = {&block, 1}});
+  hardware.take({.blocks = {&block, 1}});
+  hardware.finish();
+  board.finish(0);
+  EXPECT_FALSE(board.has_failed()) << board.text();
+}
+
+TEST_F(RtlScoreboard, FailsBytesAfterTheLastPacket) {
+  const Simulation run = score(stream() + "\x5f\xde\xad");
+  EXPECT_NE(run.status, 0);
+  EXPECT_THAT(run.out, HasSubstr("in the middle of a packet"));
 }
 
 }  // namespace

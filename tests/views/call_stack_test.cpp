@@ -149,5 +149,12 @@ TEST(CallStacks, TimeGoesToTheInstructionThatEndsIt) {
   EXPECT_EQ(profile_column(arguments, "total_time"), (Counts{{"main", 9}, {"f", 7}}));
 }
 
+TEST(CallStacks, AHandlerMayReturnToALabelAfterItsTrap) {
+  expect_stacks(R"(main: la t1, handler; csrw mtvec, t1; jal f; end: j end
+                   f: ecall; done: ret
+                   .balign 4; handler: csrr t1, mepc; addi t1, t1, 4; csrw mepc, t1; mret)",
+                {{"main", 4}, {"main;f", 1}, {"main;f;handler", 4}, {"main;done", 1}, {"end", 1}});
+}
+
 }  // namespace
 }  // namespace hartline::test

@@ -117,5 +117,19 @@ TEST(Coverage, TheIsaListsWhatWasExercisedAndWhatWasNot) {
   EXPECT_THAT(view_of("coverage", sample("kernel64")), HasSubstr("mhpmevent3-31,"));
 }
 
+TEST_F(CoverageCorpus, AnotherProgramThanTheOneThatRanGetsAWarning) {
+  for (const char* command : {"coverage", "profile"}) {
+    for (const char* trace : {"spike/floats32.log.zst", "programs/floats32.pcs.zst"}) {
+      const auto warnings = [&](const std::string& program) {
+        return run_hartline({command, corpus_file(trace), "--elf", corpus_file(program)}).err;
+      };
+      EXPECT_THAT(warnings("programs/jumps32.elf"), HasSubstr("is it the one that ran?"));
+      EXPECT_EQ(warnings("programs/floats32.elf"), "");
+    }
+  }
+  EXPECT_THAT(run_hartline({"coverage", corpus_file("programs/floats32.pcs.zst")}).err,
+              HasSubstr("--elf"));
+}
+
 }  // namespace
 }  // namespace hartline::test

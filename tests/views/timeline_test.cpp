@@ -1,5 +1,6 @@
 // `hartline timeline`.
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "base/text.h"
@@ -89,6 +90,40 @@ TEST(Timeline, AWindowKeepsTheCallersAndAMinimumDropsShortCalls) {
   const DecodedTimeline coarse(sample("jumps32") + Words{"--min-duration", "500"});
   EXPECT_GE(coarse.shortest, 500U);
   EXPECT_EQ(coarse.stacks.at("_cstart;main;long_loop"), 9007U);
+}
+
+TEST(Timeline, ACallsDurationIsItsOwnAndNotThatWithinTheWindow) {
+  EXPECT_EQ(
+      DecodedTimeline(sample("kernel64") + Words{"--window", "1000:1010", "--min-duration", "500"})
+          .stacks,
+      (Counts{{"_cstart;memset", 10}}));
+}
+
+TEST(Timeline, TimeThatWrapsOrStartsAgainGoesOn) {
+  const TemporaryFolder folder;
+  std::string steps;
+  for (int step = 0; step <= 100; ++step)
+    steps += fmt::format("{{\"pc\": {}, \"insn\": 19, \"time\": {}}}\n", 0x80000000 + 4 * step,
+                         10 * step);
+  const std::string timed = folder.write("a.jsonl", steps);
+  EXPECT_EQ(
+      DecodedTimeline({folder.write("b.jsonl", steps + R"({"pc": 2147484052, "insn": 19, "time": 0}
+                                                       {"pc": 2147484056, "insn": 19, "time": 7})")})
+          .stacks,
+      (Counts{{"0x80000000", 1007}}));
+
+  const Assembled program(".rept 101; nop; .endr", "rv32i");
+  const auto span_of = [&](const std::string& bytes) {
+    const Words setup{
+        "--elf", program.elf(),    "--framing", "encap",        "--set", "timestamp-bytes=" + bytes,
+        "--set", "timestamps=all", "--set",     "resync-max=0", "--set", "resync-mode=halfwords"};
+    output_of(Words{HARTLINE_COMMAND, "encode", timed, "-o", folder.path("a.etrace")} + setup);
+    return DecodedTimeline(Words{folder.path("a.etrace"), "--from", "etrace", "--clock", "time"} +
+                           setup)
+        .stacks;
+  };
+  EXPECT_EQ(span_of("4"), (Counts{{"0x80000000", 1000}}));
+  EXPECT_EQ(span_of("1"), (Counts{{"0x80000000", 1000}}));
 }
 
 using TimelineCorpus = CorpusTest;

@@ -190,6 +190,8 @@ bool ElementReader::take_own(std::string_view note) {
     slot_->latched.mode.reset();
   } else if (name == own::no_bits) {
     slot_->bits.reset();
+  } else if (name == own::reset) {
+    slot_->is_reset = true;
   } else if (name == own::no_pc) {
     slot_->pc.reset();
   } else {

@@ -65,6 +65,7 @@ constexpr std::string_view interrupt = "HL_INTERRUPT";  ///< Then the cause, if 
 constexpr std::string_view no_mode = "HL_NO_MODE";
 constexpr std::string_view no_bits = "HL_NO_BITS";
 constexpr std::string_view no_pc = "HL_NO_PC";
+constexpr std::string_view reset = "HL_RESET";
 constexpr std::string_view next_pc = "HL_NEXT_PC";  ///< Then the address.
 constexpr std::string_view load = "HL_LOAD";        ///< Then the address, the size and the data.
 constexpr std::string_view store = "HL_STORE";      ///< The same.

@@ -71,6 +71,18 @@ bool recognise(std::span<const uint8_t> head) {
   return found;
 }
 
+size_t declaring_header_size(const std::function<std::span<const uint8_t>(size_t)>& peek) {
+  constexpr std::string_view start = "VERSION 0 5\nVENDOR hartline 0 1\nPARAMS 4 ";
+  constexpr size_t longest = 512;
+  for (size_t size = start.size(); size < longest; ++size) {
+    const std::span<const uint8_t> bytes = peek(size);
+    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    if (text.size() < size || !text.starts_with(start)) break;
+    if (text.ends_with('\n') && text.find(own::carries) != std::string_view::npos) return size;
+  }
+  return 0;
+}
+
 trace::Description survey(std::span<const uint8_t> head) {
   using namespace trace;
   Description description{.fields = has_instruction | has_order | has_exceptions |

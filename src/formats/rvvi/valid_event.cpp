@@ -118,6 +118,12 @@ void SlotSender::send_one(Slot& slot, const std::optional<uint64_t>& time) {
 
 /// Sends what is no step's doing, and leaves the slot's attributes in `attributes_`.
 [[gnu::noinline]] void SlotSender::send_changes(const Slot& slot) {
+  if (slot.is_reset && !slot.is_valid) {
+    sink_.take(trace::StateChange{.hart = slot.hart,
+                                  .cause = trace::StateChange::Cause::reset,
+                                  .line = slot.line,
+                                  .offset = slot.offset});
+  }
   for (const Slot::Named& net : slot.nets) {
     const trace::Attribute attribute{net.name, net.value};
     sink_.take(trace::StateChange{.hart = slot.hart,

@@ -27,7 +27,7 @@ struct Slot {
   };
 
   [[gnu::always_inline]] void clear() {
-    is_valid = is_trap = is_directed = false;
+    is_valid = is_trap = is_reset = is_directed = false;
     next_pc.reset();
     stated_trap.reset();
     writes.clear();
@@ -42,6 +42,7 @@ struct Slot {
   uint32_t hart = 0;
   bool is_valid = false;
   bool is_trap = false;
+  bool is_reset = false;
   bool is_directed = false;  ///< The accesses say whether they are loads or stores.
   uint8_t index = 0;
   std::optional<uint64_t> pc;

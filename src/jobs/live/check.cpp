@@ -2,12 +2,31 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
+#include "base/text.h"
 #include "jobs/programs.h"
 #include "jobs/verification.h"
 #include "verify/tandem/mismatch_text.h"
 #include "verify/tandem/report.h"
 
 namespace hartline::jobs {
+namespace {
+
+/// An earlier verdict goes at once, so that it cannot pass for that of a run which ends with none.
+std::unique_ptr<Output> open_verdict_file(const LiveOptions& options) {
+  const std::string& path = options.json_path;
+  if (path.empty()) return nullptr;
+  if (is_one_file(path, options.record.path))
+    throw Error(ErrorCode::usage, printable(path) + ": it cannot be both the record and the JSON");
+  auto file = std::make_unique<Output>(path, input_paths(options.trace));
+  std::error_code ignored;
+  if (path != "-" && is_regular_file(std::filesystem::symlink_status(path, ignored)))
+    std::filesystem::remove(path, ignored);
+  return file;
+}
+
+}  // namespace
 
 LiveCheck::Source::Source(const LiveOptions& options, const trace::Description& description,
                           const Reporter& reporter)
@@ -27,6 +46,7 @@ LiveCheck::Source::Source(const LiveOptions& options, const trace::Description& 
 LiveCheck::LiveCheck(LiveOptions options, std::string_view format,
                      const trace::Description& description)
     : options_(with_messages(std::move(options))),
+      json_file_(open_verdict_file(options_)),
       reporter_(options_.trace, options_.name),
       source_(options_, description, reporter_),
       rules_(rules_of_format(format, source_.description())),
@@ -35,11 +55,8 @@ LiveCheck::LiveCheck(LiveOptions options, std::string_view format,
   rules_.is_live = true;
   verifier_.emplace(rules_, system_);
 
-  const std::vector<std::string> inputs = input_paths(options_.trace);
-  if (!options_.json_path.empty())
-    json_file_ = std::make_unique<Output>(options_.json_path, inputs);
   if (options_.record.path.empty()) return;
-  record_file_ = std::make_unique<Output>(options_.record.path, inputs);
+  record_file_ = std::make_unique<Output>(options_.record.path, input_paths(options_.trace));
   recorder_ = std::make_unique<Recorder>(
       Destination{*record_file_, options_.record, options_.trace, format, source_, reporter_});
 }
@@ -50,6 +67,24 @@ LiveOptions LiveCheck::with_messages(LiveOptions options) {
                              severity == Severity::warning ? "warning" : "error", message);
   };
   return options;
+}
+
+void LiveCheck::record(const trace::Event& event) {
+  const auto* change = std::get_if<trace::StateChange>(&event);
+  if (change != nullptr && change->cause == trace::StateChange::Cause::reset && steps() > 0 &&
+      (output_format(options_.record).keeps & trace::has_state_changes) == 0 &&
+      !std::exchange(told_lost_reset_, true))
+    reporter_.warn("the record's format has no place for a reset; jsonl has");
+  try {
+    recorder_->take(event);
+  } catch (...) {
+    recorder_.reset();
+    throw;
+  }
+}
+
+void LiveCheck::keep_recording() {
+  if (const std::unique_ptr<Recorder> recorder = std::move(recorder_)) recorder->finish();
 }
 
 void LiveCheck::report(const trace::Gap& gap) {
@@ -69,7 +104,7 @@ void LiveCheck::finish() {
   }
   if (verifier_->verdict().misses_program)
     reporter_.warn("no step lies in the program; is it the one that ran?");
-  if (recorder_) recorder_->finish();
+  keep_recording();
   static_cast<void>(reporter_.finish());
   if (!json_file_) return;
   json_file_->write(json());
@@ -78,7 +113,8 @@ void LiveCheck::finish() {
 
 tandem::Verdict LiveCheck::verdict() const {
   tandem::Verdict verdict = verifier_->verdict();
-  verdict.stopped_early = stopped_early_;
+  verdict.stopped_early = is_finished_ ? stopped_early_ : has_stopped_;
+  if (verdict.stopped_early) verdict.unconfirmed_load = verifier_->unconfirmed_load();
   verdict.damaged = gaps_ > 0;
   return verdict;
 }

@@ -18,7 +18,7 @@ class LiveCheck final : public trace::Sink {
   void take(const trace::Event& event) override {
     if (has_stopped_) [[unlikely]]
       return;
-    if (recorder_) recorder_->take(event);
+    if (recorder_) record(event);
     try {
       verifier_->take(event);
     } catch (const tandem::Ledger::Full&) {
@@ -34,6 +34,9 @@ class LiveCheck final : public trace::Sink {
 
   /// Settles the verdict, and writes the files that were asked for. Only the first call counts.
   void finish() override;
+
+  /// After an error, in place of `finish`: what has been recorded is worth keeping.
+  void keep_recording();
 
   /// Whether it has reached its limit of reports, or is finished.
   [[nodiscard]] bool has_stopped() const { return has_stopped_; }
@@ -78,22 +81,24 @@ class LiveCheck final : public trace::Sink {
   };
 
   LiveOptions with_messages(LiveOptions options);
+  void record(const trace::Event& event);
   [[nodiscard]] tandem::Verdict verdict() const;
 
   std::string messages_;  // all so far
   LiveOptions options_;
+  std::unique_ptr<Output> json_file_;
   Reporter reporter_;
   Source source_;
   tandem::Rules rules_;
   model::System system_;
   std::optional<tandem::Verifier> verifier_;
-  std::unique_ptr<Output> json_file_;
   std::unique_ptr<Output> record_file_;
   std::unique_ptr<Recorder> recorder_;
   uint64_t gaps_ = 0;
   bool has_stopped_ = false;
   bool stopped_early_ = false;
   bool is_finished_ = false;
+  bool told_lost_reset_ = false;
 
   // What `take_news` has given.
   size_t told_messages_ = 0;

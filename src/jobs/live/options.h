@@ -14,7 +14,7 @@ struct LiveOptions {
   unsigned harts = 1;
   uint64_t max_errors = 1;
   OutputOptions record = {.path = ""};
-  std::string json_path;
+  std::string json_path = {};
 };
 
 /// Each is "KEY=VALUE", where `-` and `_` in a key are one. Throws at any that is wrong.

@@ -130,8 +130,23 @@ void RvfiProbe::take_with_extras(unsigned hart, uint8_t slot, uint64_t time) {
   has_extras_ = false;
 }
 
+/// In a file, an x in one of these is a value that was not traced. From a core it is a fault.
+const char* RvfiProbe::unknown_port() const {
+  if (ports_.trap.low.bits != 0 || ports_.halt.low.bits != 0) return nullptr;
+  const auto has_x = [](const trace::Signal& port, unsigned width) {
+    return port.present && !is_whole(port.slice(0, width));
+  };
+  if (has_x(ports_.insn, (ports_.insn.low.bits & 3) == 3 ? 32 : 16)) return "insn";
+  if (has_x(ports_.pc_wdata, shape_.xlen)) return "pc_wdata";
+  return has_x(ports_.mode, 2) ? "mode" : nullptr;
+}
+
+void RvfiProbe::refuse_unknown(unsigned hart, std::string_view port) {
+  decoders_.at(hart)->gap({}, fmt::format("rvfi_{} has x or z", port));
+}
+
 void RvfiProbe::refuse_valid(unsigned hart) {
-  decoders_.at(hart)->gap({}, "rvfi_valid has x or z");
+  refuse_unknown(hart, "valid");
 }
 
 void RvfiProbe::reset() {

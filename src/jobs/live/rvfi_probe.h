@@ -40,6 +40,8 @@ class RvfiProbe {
   template <class Port>
   void take(unsigned hart, uint8_t slot, uint64_t time, Port port) {
     for (const auto& [index, signal] : bound_) signal->low = port(index);
+    if (const char* name = unknown_port()) [[unlikely]]
+      refuse_unknown(hart, name);
     if (has_extras_) [[unlikely]]
       return take_with_extras(hart, slot, time);
     decoders_.at(hart)->take({.time = time, .first_slot = slot});
@@ -60,6 +62,8 @@ class RvfiProbe {
 
  private:
   void bind_ports();
+  [[nodiscard]] const char* unknown_port() const;
+  void refuse_unknown(unsigned hart, std::string_view port);
   void take_with_extras(unsigned hart, uint8_t slot, uint64_t time);
   void start_decoders();
 

@@ -6,11 +6,12 @@
 #include <array>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "base/glob.h"
 #include "base/settings_file.h"
 #include "base/text.h"
-#include "hartline/jobs.h"
+#include "jobs/registry.h"
 
 namespace hartline::jobs {
 namespace {
@@ -55,6 +56,7 @@ constexpr auto manifest_keys = std::to_array<K>({
     {"since", K::text},
     {"until", K::text},
     {"last", K::number},
+    {"must-exit", K::own, false, "verify"},
     {"max-errors", K::number, false, "verify diff"},
     {"ignore", K::text, true, "diff"},
     {"from-a", K::text, false, "diff"},
@@ -90,7 +92,7 @@ const ManifestKey& checked_key(const Setting& setting, std::string_view kind) {
     if (!key.is_list && setting.values.size() != 1)
       refuse_setting(setting, name + " takes one value");
     if (key.type == K::number) number_in(setting, 0, UINT64_MAX);
-    if (key.type == K::flag && !parse_bool(setting.values.front()))
+    if ((key.type == K::flag || key.name == "must-exit") && !parse_bool(setting.values.front()))
       refuse_setting(setting, name + " is true or false");
     return key;
   }
@@ -123,7 +125,8 @@ void add_option(RegressJob& job, const ManifestKey& key, const std::string& valu
     return;
   }
   job.arguments.push_back(fmt::format("--{}={}", key.name, value));
-  if (key.name == "set" && value.starts_with("itb=")) job.inputs.push_back(value.substr(4));
+  if (const auto table = setting_of(std::span(&value, 1), "itb"); table && key.name == "set")
+    job.inputs.push_back(*table);
   if (key.type != K::file) return;
   // An offset or a context may follow, and a file's own name may look like either.
   job.inputs.push_back(value);
@@ -140,7 +143,9 @@ RegressJob job_for(std::string_view kind, const ManifestTable& table, const std:
                  .inputs = {trace},
                  .timeout = table.contains("timeout")
                                 ? number_in(table.at("timeout"), 0, longest_timeout)
-                                : default_timeout};
+                                : default_timeout,
+                 .must_exit = table.contains("must-exit") &&
+                              *parse_bool(table.at("must-exit").values.front())};
   if (kind == "diff") {
     job.inputs.push_back(for_trace(table.at("expected").values.front(), trace));
     job.arguments.push_back(as_positional(job.inputs.back()));
@@ -165,10 +170,12 @@ void add_jobs(Manifest& manifest, std::string_view kind, const ManifestTable& ta
   if (kind == "coverage" && table.contains("include")) {
     for (const std::string& text : table.at("include").values) manifest.include.push_back(text);
   }
+  std::set<std::filesystem::path> seen;
   for (const std::string& pattern : table.at("trace").values) {
     std::vector<std::string> traces = files_matching(pattern, manifest.folder);
     if (traces.empty()) traces = {pattern};  // A job that fails, since it finds no such file.
     for (const std::string& trace : traces) {
+      if (!seen.insert(std::filesystem::path(trace).lexically_normal()).second) continue;
       for (uint64_t shard = 1; shard <= shards; ++shard) {
         RegressJob& job = manifest.jobs.emplace_back(job_for(kind, table, trace));
         if (shards == 1) continue;
@@ -185,23 +192,26 @@ Manifest load_manifest(const std::string& path) {
   ManifestTable defaults;
   std::map<std::string, ManifestTable> tables;
   std::vector<Setting> firsts;  // of each table
-  for (const Setting& setting : parse_toml(read_text_file(path), path)) {
+  for (const Setting& setting : parse_toml(read_text_file(path), path, true)) {
+    const bool is_empty_table = setting.key.empty() && setting.values.empty();
     if (setting.section.empty() || setting.section == "defaults") {
-      defaults[checked_key(setting, {}).name] = setting;
+      if (!is_empty_table) defaults[checked_key(setting, {}).name] = setting;
       continue;
     }
     const std::vector<std::string_view> parts = split(setting.section, '.');
     if (std::find(job_kinds.begin(), job_kinds.end(), parts.front()) == job_kinds.end())
       refuse_setting(setting, unknown_name("kind of job", parts.front(), job_kinds));
     if (!tables.contains(setting.section)) firsts.push_back(setting);
-    tables[setting.section][checked_key(setting, parts.front()).name] = setting;
+    ManifestTable& table = tables[setting.section];
+    if (!is_empty_table) table[checked_key(setting, parts.front()).name] = setting;
   }
   if (tables.empty())
     throw Error(ErrorCode::bad_file, printable(path) +
                                          ": there is no job; add a [[verify]], [[diff]], "
                                          "[[coverage]] or [[stats]] with a trace");
 
-  Manifest manifest{std::filesystem::absolute(path).lexically_normal().parent_path(), {}, {}};
+  Manifest manifest{
+      std::filesystem::canonical(std::filesystem::absolute(path).parent_path()), {}, {}};
   for (const Setting& first : firsts) {
     ManifestTable& table = tables[first.section];
     table.insert(defaults.begin(), defaults.end());

@@ -14,6 +14,7 @@ struct RegressJob {
   std::vector<std::string> arguments;
   std::vector<std::string> inputs;  ///< The files that it reads.
   uint64_t timeout = 0;             ///< In seconds; 0 for none.
+  bool must_exit = false;           ///< A right trace fails if it ends before its program does.
 };
 
 struct Manifest {

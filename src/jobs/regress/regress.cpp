@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <fstream>
 #include <future>
 #include <mutex>
 #include <set>
@@ -12,7 +13,6 @@
 #include "jobs/coverage.h"
 #include "jobs/regress/slurm.h"
 #include "jobs/regress/summary.h"
-#include "views/coverage/source_coverage.h"
 
 namespace hartline {
 namespace jobs {
@@ -24,7 +24,7 @@ std::string made_folder(const std::filesystem::path& path) {
   if (error)
     throw Error(ErrorCode::write_failed,
                 fmt::format("{}: cannot create: {}", printable(path.native()), error.message()));
-  return absolute(path).lexically_normal();
+  return canonical(path);
 }
 
 void remove_if_there(const std::string& path) {
@@ -32,15 +32,30 @@ void remove_if_there(const std::string& path) {
   if (std::filesystem::is_regular_file(path, ignored)) std::filesystem::remove(path, ignored);
 }
 
+std::string results_folder(const RegressOptions& options) {
+  if (!options.results.empty()) return options.results;
+  return std::filesystem::path(options.manifest).replace_extension(".results");
+}
+
+std::string junit_path(const RegressOptions& options) {
+  return options.junit.empty() ? results_folder(options) + "/junit.xml" : options.junit;
+}
+
+/// So that it cannot pass for that of a run which does not finish. Any other file there is kept.
+void remove_verdict(const std::string& path, std::string_view mark) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return;
+  std::string start(100, ' ');
+  std::ifstream(path).read(start.data(), std::ssize(start));
+  if (start.find(mark) != std::string::npos) std::filesystem::remove(path, ignored);
+}
+
 class Regression {
  public:
   explicit Regression(const RegressOptions& options)
       : options_(options),
         manifest_(load_manifest(options.manifest)),
-        results_(
-            made_folder(options.results.empty()
-                            ? std::filesystem::path(options.manifest).replace_extension(".results")
-                            : std::filesystem::path(options.results))) {
+        results_(made_folder(results_folder(options))) {
     made_folder(results_ + "/jobs");
     const std::string program = options.command.find('/') == std::string::npos
                                     ? options.command
@@ -59,13 +74,13 @@ class Regression {
   }
 
   RegressSummary run() {
-    const std::string junit_path =
-        options_.junit.empty() ? results_ + "/junit.xml" : options_.junit;
-    Output junit(junit_path, inputs());
-    // If this run is interrupted, no report of an earlier one may pass for its own.
+    const std::vector<std::string> guarded = inputs();
+    Output junit(junit_path(options_), guarded);
     for (const char* name :
-         {"/junit.xml", "/results.json", "/coverage.txt", "/coverage.json", "/coverage.info"})
+         {"/results.json", "/coverage.txt", "/coverage.json", "/coverage.info"}) {
+      const Output refuses_an_input(results_ + name, guarded);
       remove_if_there(results_ + name);
+    }
 
     const std::vector<Task> pending = find_pending();
     tell_progress();
@@ -146,7 +161,7 @@ class Regression {
   }
 
   void write_merged(const views::Coverage& coverage) const {
-    const views::SourceCoverage files = source_coverage_of(coverage, manifest_.include);
+    const views::SourceCoverage files = included_files(coverage, manifest_.include);
     write_whole_file(results_ + "/coverage.txt", to_text(coverage, files));
     write_whole_file(results_ + "/coverage.json", to_json(coverage, files));
     if (!files.empty()) write_whole_file(results_ + "/coverage.info", to_lcov(files));
@@ -166,11 +181,18 @@ class Regression {
 
 Outcome regress(const RegressOptions& options, const OutputOptions& output) {
   const bool json = jobs::wants_json(output);
+  if (!options.slurm && !options.slurm_options.empty())
+    throw Error(ErrorCode::usage, "--sbatch needs --slurm");
+  if (is_one_file(output.path, jobs::junit_path(options)))
+    throw Error(ErrorCode::usage, printable(output.path) + ": the JUnit report goes there too");
+  for (const std::string& path :
+       {jobs::junit_path(options), jobs::results_folder(options) + "/junit.xml"})
+    jobs::remove_verdict(path, R"(<testsuites name="hartline")");
+  jobs::remove_verdict(jobs::results_folder(options) + "/results.json", R"("passed":)");
   jobs::Regression regression(options);
   Output file(output.path, regression.inputs());
   const jobs::RegressSummary summary = regression.run();
-  file.write(json ? summary.json() : summary.text());
-  file.commit();
+  file.conclude(json ? summary.json() : summary.text());
   return {summary.failed()};
 }
 

@@ -35,6 +35,7 @@ void RegressSummary::add(const RegressJob& job, TaskResult result, bool was_reus
   for (const std::string& word : job.arguments) command += ' ' + shell_quoted(word);
   const std::string output = std::exchange(result.output, {});
   SummaryJson mismatch;
+  bool ends_before_exit = false;
   try {
     if (!output.empty() &&
         (job.arguments.front() == "coverage" || job.arguments.front() == "stats")) {
@@ -44,14 +45,20 @@ void RegressSummary::add(const RegressJob& job, TaskResult result, bool was_reus
       if (!mismatches.empty()) mismatch = mismatches.front();
       if (!mismatches.empty()) result.reason = mismatch_line(mismatch);
       if (result.reason.empty()) result.reason = "nothing could be checked";
+    } else if (result.passes()) {
+      ends_before_exit = SummaryJson::parse(output).value("ends_before_exit", false);
     }
   } catch (const std::exception& error) {
     result.status = "error";
     result.reason = printable(error.what());
   }
+  if (ends_before_exit && job.must_exit) {
+    result.status = "fail";
+    result.reason = "it ends before the program has written tohost";
+  }
   if (result.passes()) result.messages.resize(std::min<size_t>(result.messages.size(), 2000));
   entries_.push_back({job.name, job.suite, printable(command), std::move(result), was_reused,
-                      std::move(mismatch)});
+                      ends_before_exit, std::move(mismatch)});
 }
 
 uint64_t RegressSummary::failed() const {
@@ -91,6 +98,14 @@ std::string RegressSummary::text() const {
       text += fmt::format("  and {} more\n", with_commas(group.entries.size() - most_shown));
     text += fmt::format("  To see the first: {}\n\n", group.entries.front()->command);
   }
+  uint64_t short_passes = 0;
+  for (const Entry& entry : entries_)
+    short_passes += entry.ends_before_exit && entry.result.passes() ? 1U : 0U;
+  if (short_passes > 0) {
+    text += fmt::format(
+        "The program has not written tohost by the end of {}, which must-exit would fail.\n",
+        counted(short_passes, "passing trace"));
+  }
   const auto reused =
       std::count_if(entries_.begin(), entries_.end(), std::mem_fn(&Entry::was_reused));
   text += failed() > 0 ? fmt::format("FAIL: {} of {} failed", with_commas(failed()),
@@ -123,6 +138,7 @@ std::string RegressSummary::json() const {
                     {"reused", entry.was_reused},
                     {"command", entry.command}};
     if (!entry.result.passes()) job["reason"] = entry.result.reason;
+    if (entry.ends_before_exit) job["ends_before_exit"] = true;
     if (!entry.mismatch.is_null()) job["mismatch"] = entry.mismatch;
     object["jobs"].push_back(std::move(job));
   }

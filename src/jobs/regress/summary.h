@@ -25,6 +25,7 @@ class RegressSummary {
     std::string command;  // to run it again
     TaskResult result;
     bool was_reused;
+    bool ends_before_exit;
     nlohmann::ordered_json mismatch;  // its first, or null
   };
 

@@ -21,7 +21,9 @@ constexpr int result_version = 1;
 std::string stamp_of(const std::string& path) {
   struct stat status {};
   if (stat(path.c_str(), &status) != 0) return "absent";
-  return fmt::format("{} {}.{:09}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+  std::error_code ignored;
+  return fmt::format("{} {} {:o} {}.{:09}", std::filesystem::canonical(path, ignored).native(),
+                     status.st_size, status.st_mode, status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
 }
 
 /// Enough of the name to find it by, and a hash of all of it.

@@ -113,6 +113,9 @@ void Follower::release_held(std::optional<uint64_t> next_pc) {
   const std::unique_ptr<HeldStep> held = std::move(held_);
   const auto& step = std::get<trace::Step>(held->store.events().front());
   const auto leads_there = [&](const Trial& trial) {
+    // That a handler which is not known should be the next instruction is past belief.
+    if (next_pc && !trial.next_pc.is_known() && step.pc && *next_pc == *step.pc + step.length)
+      return false;
     return !next_pc || trial.next_pc.admits(Bits::of(*next_pc));
   };
   const bool trapped =

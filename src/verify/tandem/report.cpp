@@ -66,6 +66,11 @@ std::string summary_of(const Verdict& verdict, const Rules& rules) {
       text += fmt::format("  {:<11} {}{}{}\n", heading, counted(count, noun),
                           rest.empty() ? "" : " ", rest);
   };
+  if (const std::optional<StepPlace>& load = verdict.unconfirmed_load) {
+    text += fmt::format(
+        "  Suspect:    step {} of hart {}, at {:#x}, loaded what no hart has stored yet\n",
+        load->index, load->hart, load->pc.value_or(0));
+  }
   if (!rules.reference.empty()) {
     text += fmt::format("  Reference:  {} ran {}, and the built-in model the rest\n",
                         rules.reference, counted(tally.remote, "step"));
@@ -165,6 +170,7 @@ std::string to_json(const Verdict& verdict, const Rules& rules) {
                 {"halts", tally.inferred_halts}}},
               {"adopted", Json::object()},
               {"waived", verdict.waived}};
+  if (verdict.unconfirmed_load) object["suspect"] = json_of(*verdict.unconfirmed_load, {});
   if (!rules.reference.empty()) object["remote_steps"] = tally.remote;
   for (const Mismatch& mismatch : verdict.mismatches)
     object["mismatches"].push_back(json_of(mismatch));

@@ -25,6 +25,10 @@ class SharedMemory {
   /// At the end of the trace.
   void give_up_waiting(uint64_t index = UINT64_MAX);
 
+  [[nodiscard]] std::optional<StepPlace> first_waiting() const {
+    return claims_.empty() ? std::nullopt : std::optional(claims_.front().mismatch.place);
+  }
+
  private:
   struct Store {
     uint32_t hart;

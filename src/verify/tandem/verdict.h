@@ -106,6 +106,8 @@ struct Verdict {
   std::vector<Mismatch> mismatches;
   uint64_t wrong_steps = 0;
   std::map<std::string, uint64_t> waived;  ///< Steps, by the waiver's name.
+  /// The first that still waited for another hart's store when checking stopped.
+  std::optional<StepPlace> unconfirmed_load;
   bool stopped_early = false;
   bool misses_program = false;    ///< There is an ELF file, and no step lay in it.
   bool misses_exit = false;       ///< The program has a `tohost`, and no step stored there.

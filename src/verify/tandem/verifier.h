@@ -19,6 +19,10 @@ class Verifier final : public trace::Sink {
   /// Its mismatches point into the trace's program.
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
 
+  [[nodiscard]] std::optional<StepPlace> unconfirmed_load() const {
+    return memory_.first_waiting();
+  }
+
  private:
   void take_other(const trace::Event& event);
   void take_step(const trace::Step& step);

@@ -174,7 +174,8 @@ Turn CallStack::return_from_trap(const Piece& piece) {
     return switch_thread({std::nullopt, context_, 0, Turn::onward, no_link}, true, piece.pc);
   const Break place = leave_handler();
   if (place.turn == Turn::call && place.link == piece.pc) return Turn::onward;  // It never began.
-  if (resumes(place, piece.pc) && (!piece.is_entry || place.pc.value_or(piece.pc) == piece.pc))
+  // A symbol that lies beyond the next instruction is more likely a new thread's start.
+  if (resumes(place, piece.pc) && (!piece.is_entry || piece.pc - place.pc.value_or(piece.pc) <= 4))
     return place.turn;
 
   if (place.context == context_ && parked_at(piece.pc, true) == parked_.end() &&
@@ -279,8 +280,8 @@ bool CallStack::may_return_from_trap(uint64_t pc) {
 }
 
 void CallStack::set_time(uint64_t time) {
-  if (std::exchange(has_time_, true) && time > now_.time) unspent_time_ += time - now_.time;
-  now_.time = std::max(now_.time, time);
+  const uint64_t before = std::exchange(now_.time, clock_.advance(time));
+  if (std::exchange(has_time_, true)) unspent_time_ += now_.time - before;
 }
 
 void CallStack::spend_time() {

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "views/calls/call_tree.h"
+#include "views/calls/clock.h"
 #include "views/calls/pieces.h"
 
 namespace hartline::views {
@@ -20,8 +21,8 @@ class StackObserver {
 class CallStack {
  public:
   /// A stack's costs go to `total` when it ends. `observer` may be null.
-  CallStack(Functions& functions, CallTree& total, StackObserver* observer)
-      : functions_(functions), total_(total), observer_(observer) {}
+  CallStack(Functions& functions, CallTree& total, StackObserver* observer, const Clock& clock)
+      : functions_(functions), total_(total), observer_(observer), clock_(clock) {}
 
   void run(Piece piece);
 
@@ -45,6 +46,7 @@ class CallStack {
   void end();
 
   [[nodiscard]] const Cost& now() const { return now_; }
+  [[nodiscard]] const Clock& clock() const { return clock_; }
 
  private:
   static constexpr FunctionId no_function = UINT32_MAX;
@@ -130,6 +132,7 @@ class CallStack {
   Functions& functions_;
   CallTree& total_;
   StackObserver* observer_;
+  Clock clock_;
 
   Thread thread_;
   std::list<Parked> parked_;  // oldest first

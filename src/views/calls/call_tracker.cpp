@@ -68,7 +68,8 @@ class CallTracker::Sifter final : public trace::Fork, private trace::Sink {
 
 CallTracker::Hart& CallTracker::hart_of(uint32_t number) {
   Hart& hart = harts_[number];
-  if (!hart.stack) hart.stack.emplace(functions, tree, observers_ ? observers_(number) : nullptr);
+  if (!hart.stack)
+    hart.stack.emplace(functions, tree, observers_ ? observers_(number) : nullptr, clock_);
   return hart;
 }
 

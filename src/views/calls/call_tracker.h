@@ -19,13 +19,14 @@ class CallTracker final : public trace::Sink {
 
   explicit CallTracker(const trace::Description& description, Observers observers = {})
       : marks_interrupts_((description.fields & trace::has_interrupts) != 0),
+        clock_(description.time_width),
         observers_(std::move(observers)) {}
 
   void take(const trace::Event& event) override;
   void finish() override;
   std::unique_ptr<trace::Fork> fork() override;
 
-  [[nodiscard]] const Cost& now(uint32_t hart) { return hart_of(hart).stack->now(); }
+  [[nodiscard]] const CallStack& stack_of(uint32_t hart) { return *hart_of(hart).stack; }
 
   Functions functions;
   CallTree tree;  ///< Of all harts. It is whole after `finish`.
@@ -47,6 +48,7 @@ class CallTracker final : public trace::Sink {
   Piece piece_at(const program::AddressSpace* space, uint64_t pc);
 
   bool marks_interrupts_;
+  Clock clock_;  // as each hart's begins
   Observers observers_;
   trace::HartStates<Hart> harts_;
   BlockPieces blocks_{functions};

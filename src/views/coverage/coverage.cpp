@@ -58,6 +58,8 @@ Coverage& Coverage::operator+=(const Coverage& other) {
   for (const auto list : {&Coverage::instructions, &Coverage::csrs, &Coverage::causes}) {
     for (const auto& [name, count] : other.*list) (this->*list)[name] += count;
   }
+  faults += other.faults;
+  shards.insert(shards.end(), other.shards.begin(), other.shards.end());
   return *this;
 }
 
@@ -66,7 +68,7 @@ Coverage coverage_of(const ExecutionCounts& counts, const program::Program& prog
   Coverage coverage;
   add_all_of_core(coverage, design);
   for (const program::Image& image : program.images()) {
-    if (image.elf) coverage.programs[image.name].elf = image.elf;
+    if (image.elf) coverage.programs[image.elf->path()].elf = image.elf;
   }
   for (const Site& site : counts.sites()) {
     const program::PlacedInstruction& instruction = site.instruction;
@@ -77,7 +79,7 @@ Coverage coverage_of(const ExecutionCounts& counts, const program::Program& prog
     }
     if (instruction.space == nullptr) continue;
     if (const auto place = instruction.space->elf_address_of(instruction.pc))
-      coverage.programs[place->image->name].sites[place->address] += site;
+      coverage.programs[place->image->elf->path()].sites[place->address] += site;
   }
   for (const auto& [cause, count] : counts.causes())
     coverage.causes[isa::cause_name(cause.second, cause.first)] += count;

@@ -16,10 +16,12 @@ struct Coverage {
     std::map<uint64_t, Executions> sites;  ///< By the address in the file.
   };
 
-  std::map<std::string, Program> programs;  ///< By the name of the ELF file.
+  std::map<std::string, Program> programs;  ///< By the path of the ELF file.
   Exercised instructions;                   ///< A compressed one has its own name.
   Exercised csrs;                           ///< That an instruction names.
   Exercised causes;
+  uint64_t faults = 0;              ///< Of the traces.
+  std::vector<std::string> shards;  ///< Of the traces that were not read whole.
 
   Coverage& operator+=(const Coverage& other);
 };

@@ -50,7 +50,7 @@ std::map<std::string_view, FileCoverage> files_of(const Coverage::Program& progr
   for (const auto& [pc, is_branch] : instructions) {
     const std::optional<program::SourceLine> source = lines.find(pc);
     if (!source) continue;
-    FileCoverage& file = files[source->file];
+    FileCoverage& file = files[source->path];
     file.lines[source->line] = std::max(file.lines[source->line], executions_at(pc).count);
     if (is_branch) file.branches[source->line].push_back(executions_at(pc));
   }
@@ -60,13 +60,9 @@ std::map<std::string_view, FileCoverage> files_of(const Coverage::Program& progr
   for (const program::SourceLines::Function& function : lines.functions()) {
     const std::optional<program::SymbolOffset> symbol = program.elf->symbols().find(function.entry);
     const bool has_symbol = symbol && symbol->offset == 0;
-    const bool is_discarded =
-        !instructions.contains(function.entry) ||
-        (function.entry == 0 &&
-         (!has_symbol || symbol->name.find(function.name) == std::string::npos));
-    if (is_discarded || !entries.insert(function.entry).second) continue;
+    if (!instructions.contains(function.entry) || !entries.insert(function.entry).second) continue;
     FileCoverage::Function& entry =
-        files[function.source.file].functions[printable(has_symbol ? symbol->name : function.name)];
+        files[function.source.path].functions[printable(has_symbol ? symbol->name : function.name)];
     entry = {function.source.line, entry.count + executions_at(function.entry).count};
   }
   return files;

@@ -47,7 +47,7 @@ AnnotatedSite annotated(const Site& site) {
   }
   if (instruction.space == nullptr) return result;
   if (const auto source = instruction.space->source_at(instruction.pc))
-    result.source = {printable(source->file), source->line};
+    result.source = {printable(source->path), source->line};
   return result;
 }
 

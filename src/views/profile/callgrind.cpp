@@ -50,7 +50,7 @@ class CallgrindWriter {
 
   static Position position_of(const program::AddressSpace* space, uint64_t pc) {
     const auto source = space != nullptr ? space->source_at(pc) : std::nullopt;
-    return source ? Position{pc, printable(source->file), source->line} : Position{pc, "???", 0};
+    return source ? Position{pc, printable(source->path), source->line} : Position{pc, "???", 0};
   }
 
   [[nodiscard]] Position entry_of(FunctionId id) const {

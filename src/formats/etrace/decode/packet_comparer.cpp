@@ -44,9 +44,11 @@ void PacketComparer::part(Side side, SplitPacket packet) {
 
 void PacketComparer::finish(const std::array<uint64_t, 2>& spare) {
   for (const Side side : {seen, expected}) {
-    // A stream that may stop short may do so anywhere.
+    // A stream that may stop short may do so within any packet that it owes.
     std::optional<SplitPacket> rest = splitters_.at(side).rest();
-    if (rest && !difference_ && spare.at(1 - side) == 0) take(side, std::move(*rest));
+    const bool may_be_cut =
+        spare.at(1 - side) > 0 && (leads_.at(1 - side) > 0 || spare.at(side) > 0);
+    if (rest && !difference_ && !may_be_cut) take(side, std::move(*rest));
   }
   for (auto& [source, queues] : waiting_) {
     for (const Side side : {seen, expected}) {
