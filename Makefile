@@ -62,7 +62,7 @@ lint:
 	@clang-format --dry-run --Werror $(SOURCES)
 	shellcheck .ci/run scripts/* tests/jobs/with-slurm tests/package/check
 	for file in rtl/hartline_*_*v; do $(VERILINT) --top-module "$$(basename "$${file%.*}")" "$$file" || exit; done
-	$(VERILINT) --timing -DCHECKER -F rtl/hartline.f -Iexamples/lockstep --top-module bench examples/lockstep/*.v
+	$(VERILINT) --timing -DCHECKER -Irtl -Iexamples/lockstep --top-module bench rtl/hartline_rvfi_checker.sv examples/lockstep/*.v
 	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .eslintrc.json $(PAGE_SCRIPTS)
 	tsc --noEmit --allowJs --checkJs --strict --target es2019 $(PAGE_SCRIPTS)
 	run-clang-tidy -quiet -p build/release -j $(JOBS)
