@@ -37,7 +37,7 @@ void CallStack::push(FunctionId function, uint64_t link, bool is_call) {
   const CallTree::NodeId node =
       tree.child(thread_.frames.empty() ? tree.root() : thread_.frames.back().node, function);
   tree[node].calls += is_call ? 1 : 0;
-  thread_.frames.push_back({link, function, node, symbol_of(function)});
+  thread_.frames.push_back({link, symbol_of(function), function, node});
   if (observer_ != nullptr) observer_->enter(function, now_);
 }
 
@@ -137,7 +137,7 @@ void CallStack::return_elsewhere(Turn turn, const Piece& piece) {
     // The trace began within a call.
     const FunctionId caller = function_of(piece);
     pop();
-    frames.push_back({no_link, caller, thread_.tree.add_caller(caller), symbol_of(caller)});
+    frames.push_back({no_link, symbol_of(caller), caller, thread_.tree.add_caller(caller)});
     if (observer_ != nullptr) observer_->enter(caller, now_);
     return;
   }

@@ -54,9 +54,9 @@ class CallStack {
 
   struct Frame {
     uint64_t link;
-    FunctionId function;
-    CallTree::NodeId node;
     FunctionId symbol;  ///< `function` if that has a symbol, and else `unnamed`.
+    FunctionId function;
+    CallTree::NodeId node;  ///< Last, so that no vector store delays it: each call waits for it.
   };
 
   /// A vector whose room above the top may be written to.

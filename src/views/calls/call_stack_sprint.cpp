@@ -35,7 +35,7 @@ void CallStack::sprint(Cursor& cursor, const BlockPieces::Stop* end, BlockPieces
       const CallTree::NodeId node = tree.child(top->node, piece->callee);
       if (node == CallTree::Lookup::unknown || top == highest) [[unlikely]]
         break;
-      *++next = {link, piece->callee, node, piece->function};
+      *++next = {link, piece->function, piece->callee, node};
       ++tree.nodes[node].calls;
     } else if (turn == Turn::function_return || turn == Turn::alternate_return) {
       if (top->link != piece->pc || top == lowest || top[-1].symbol != piece->function) [[unlikely]]
@@ -49,7 +49,7 @@ void CallStack::sprint(Cursor& cursor, const BlockPieces::Stop* end, BlockPieces
           [[unlikely]]
         break;
       tree.nodes[top->node].self.instructions += now - std::exchange(settled, now);
-      *top = {top->link, piece->callee, node, piece->function};
+      *top = {top->link, piece->function, piece->callee, node};
       tree.nodes[node].calls += piece->is_entry ? 1 : 0;
     }
     tree.nodes[top->node].self.instructions += now - std::exchange(settled, now);

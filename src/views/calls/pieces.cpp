@@ -38,8 +38,7 @@ Turn turn_after(const isa::Instruction& instruction) {
   }
   pieces_[block.id] = pieces;
   const FunctionId out = pieces.back().turn == Turn::onward ? pieces.back().function : no_way_out;
-  outlines_[block.id] = {pieces.size() == 1 && out != no_way_out ? out : no_way_in, out,
-                         block.size};
+  outlines_[block.id] = {pieces.size() == 1 && out != no_way_out ? out : no_way_in, out};
 }
 
 /// No branch here depends on the path, which no processor could predict.
@@ -51,7 +50,7 @@ std::span<const BlockPieces::Stop> BlockPieces::stops_in(
   uint32_t start = 0;
   for (const program::Block* block : blocks) {
     const uint32_t id = block->id;
-    if (id >= outlines.size() || outlines[id].size == 0) [[unlikely]] {
+    if (id >= outlines.size() || outlines[id].out == unseen) [[unlikely]] {
       add(*block);
       outlines = outlines_;
     }
@@ -59,7 +58,7 @@ std::span<const BlockPieces::Stop> BlockPieces::stops_in(
     *next = {block, id, start};
     next += outline.in != function ? 1 : 0;
     function = outline.out;
-    start += outline.size;
+    start += block->size;
   }
   *next++ = {nullptr, 0, start};
   return {stops_.data(), next};

@@ -60,11 +60,11 @@ class BlockPieces {
  private:
   static constexpr FunctionId no_way_in = UINT32_MAX;
   static constexpr FunctionId no_way_out = UINT32_MAX - 1;
+  static constexpr FunctionId unseen = UINT32_MAX - 2;
 
   struct Outline {
-    FunctionId in = no_way_in;    // its function, if it is one piece and goes onward
-    FunctionId out = no_way_out;  // that of its last piece, if that goes onward
-    uint32_t size = 0;
+    FunctionId in = no_way_in;  // its function, if it is one piece and goes onward
+    FunctionId out = unseen;    // that of its last piece, if that goes onward
   };
 
   void add(const program::Block& block);
