@@ -8,6 +8,7 @@
 #include "jobs/etrace_input.h"
 #include "jobs/regress/manifest.h"
 #include "model/gdb/link.h"
+#include "program/line_program.h"
 #include "trace/selector.h"
 #include "views/calls/call_tracker.h"
 
@@ -110,6 +111,8 @@ void feed_file(std::string_view target, const std::string& path, std::span<const
   } else if (target == "elf") {
     sample.programs = {{.path = path}};
     consume(sample, input.size() % 3);
+  } else if (target == "lines") {
+    program::line_sequences(input);
   } else if (target == "itb") {
     consume({.path = "/dev/null", .format = "cv32e40x", .settings = {"itb=" + path}}, 5);
   } else if (target == "gdb") {
