@@ -102,7 +102,7 @@ TEST(Timeline, ACallsDurationIsItsOwnAndNotThatWithinTheWindow) {
 TEST(Timeline, TimeThatWrapsOrStartsAgainGoesOn) {
   const TemporaryFolder folder;
   std::string steps;
-  for (int step = 0; step <= 100; ++step)
+  for (unsigned step = 0; step <= 100; ++step)
     steps += fmt::format("{{\"pc\": {}, \"insn\": 19, \"time\": {}}}\n", 0x80000000 + 4 * step,
                          10 * step);
   const std::string timed = folder.write("a.jsonl", steps);
