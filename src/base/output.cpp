@@ -25,18 +25,6 @@ bool status_of(const std::string& path, int standard_stream, struct stat& status
   return (path == "-" ? fstat(standard_stream, &status) : stat(path.c_str(), &status)) == 0;
 }
 
-void refuse_to_overwrite(const struct stat& output, std::span<const std::string> inputs) {
-  for (const std::string& path : inputs) {
-    struct stat input {};
-    if (status_of(path, STDIN_FILENO, input) && input.st_dev == output.st_dev &&
-        input.st_ino == output.st_ino) {
-      throw Error(ErrorCode::usage,
-                  fmt::format("{}: the output is also an input; choose another name for it",
-                              printable(path)));
-    }
-  }
-}
-
 /// Names such as /dev/stdout stand for a descriptor, and the file behind it must not be replaced.
 bool names_a_descriptor(const std::string& path) {
   return path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
@@ -78,6 +66,20 @@ ssize_t write_without_signal(int fd, std::string_view bytes) {
 
 }  // namespace
 
+void refuse_to_overwrite(const std::string& output_path, std::span<const std::string> inputs) {
+  struct stat output {};
+  if (!status_of(output_path, STDOUT_FILENO, output) || !S_ISREG(output.st_mode)) return;
+  for (const std::string& path : inputs) {
+    struct stat input {};
+    if (status_of(path, STDIN_FILENO, input) && input.st_dev == output.st_dev &&
+        input.st_ino == output.st_ino) {
+      throw Error(ErrorCode::usage,
+                  fmt::format("{}: the output is also an input; choose another name for it",
+                              printable(path)));
+    }
+  }
+}
+
 bool is_one_file(const std::string& a, const std::string& b) {
   std::error_code error;
   if (a.empty() || b.empty() || a == "-" || b == "-" || fs::is_other(a, error)) return false;
@@ -94,7 +96,7 @@ class Output::File final : public ByteSink {
     struct stat status {};
     const bool exists = status_of(path, STDOUT_FILENO, status);
     is_pipe_ = exists && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
-    if (exists && S_ISREG(status.st_mode)) refuse_to_overwrite(status, inputs);
+    refuse_to_overwrite(path, inputs);
 
     if (path == "-") {
       fd_ = FileDescriptor(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));

@@ -12,6 +12,9 @@ namespace hartline {
 
 class Compressor;
 
+/// Throws if the output is the same file as one of `inputs`.
+void refuse_to_overwrite(const std::string& output_path, std::span<const std::string> inputs);
+
 /// Whether two names of outputs lead to one file, which need not exist yet.
 bool is_one_file(const std::string& a, const std::string& b);
 

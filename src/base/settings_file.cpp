@@ -17,7 +17,8 @@ std::string origin(std::string_view name, size_t line) {
 
 class TomlFlattener {
  public:
-  explicit TomlFlattener(std::string_view name) : name_(name) {}
+  TomlFlattener(std::string_view name, bool with_empty_tables)
+      : name_(name), with_empty_tables_(with_empty_tables) {}
 
   std::vector<Setting> flatten(const toml::table& document) {
     add_table(document, "");
@@ -36,7 +37,7 @@ class TomlFlattener {
   };
 
   void add_table(const toml::table& table, const std::string& section) {
-    if (table.empty()) {
+    if (with_empty_tables_ && table.empty()) {
       const size_t line = table.source().begin.line;
       found_.push_back({line, {section, {}, {}, origin(name_, line)}});
     }
@@ -75,6 +76,7 @@ class TomlFlattener {
   }
 
   std::string_view name_;
+  bool with_empty_tables_;
   std::vector<Found> found_;
 };
 
@@ -89,13 +91,7 @@ std::string_view unquote(std::string_view text) {
 std::vector<Setting> parse_toml(std::string_view text, std::string_view name,
                                 bool with_empty_tables) {
   try {
-    std::vector<Setting> settings = TomlFlattener(name).flatten(toml::parse(text));
-    if (!with_empty_tables) {
-      std::erase_if(settings, [](const Setting& setting) {
-        return setting.key.empty() && setting.values.empty();
-      });
-    }
-    return settings;
+    return TomlFlattener(name, with_empty_tables).flatten(toml::parse(text));
   } catch (const toml::parse_error& error) {
     const bool encoding = error.description().find("utf-8") != std::string_view::npos;
     throw Error(ErrorCode::bad_file,

@@ -79,7 +79,7 @@ int hartline_dpi_rvfi_plain(hartline_checker* checker, unsigned hart, uint64_t t
 }
 
 int hartline_dpi_rvfi_unknown_valid(hartline_checker* checker, unsigned hart) {
-  return checker->step([&] { checker->rvfi->refuse_valid(hart); });
+  return checker->step([&] { checker->rvfi->refuse_unknown(hart, "valid"); });
 }
 
 int hartline_dpi_rvfi_reset(hartline_checker* checker) {

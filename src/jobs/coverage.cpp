@@ -61,7 +61,6 @@ Outcome write_coverage(const std::vector<TraceOptions>& traces, const CoverageOp
   for (const TraceOptions& trace : traces) {
     jobs::OpenTrace open(trace);
     views::ExecutionCounts counts;
-    jobs::has_program(open);
     jobs::read_for_view(open, counts);
     coverage += jobs::coverage_of(counts, open, trace);
     coverage.faults += open.reporter.finish().faults;

@@ -11,11 +11,11 @@ namespace hartline::jobs {
 views::Coverage coverage_of(const views::ExecutionCounts& counts, const OpenTrace& open,
                             const TraceOptions& trace);
 
-/// "text", "json", "lcov" or "counts". Throws if the options ask for another.
 /// Throws if `include` leaves none.
 views::SourceCoverage included_files(const views::Coverage& coverage,
                                      std::span<const std::string> include);
 
+/// "text", "json", "lcov" or "counts". Throws if the options ask for another.
 std::string_view coverage_style(const OutputOptions& output);
 
 std::string coverage_text(const views::Coverage& coverage, const CoverageOptions& options,

@@ -18,7 +18,7 @@ bool has_program(const OpenTrace& open) {
 
 ReadSummary read_for_view(const OpenTrace& open, trace::Sink& view) {
   // E-Trace does not decode at all with another program.
-  if (open.format.name == "etrace" || !has_program(open)) return open.reader->read(view);
+  if (!has_program(open) || open.format.name == "etrace") return open.reader->read(view);
   views::ProgramFit fit;
   trace::Tee both({&view, &fit});
   ReadSummary summary = open.reader->read(both);

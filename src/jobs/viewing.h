@@ -8,7 +8,7 @@ namespace hartline::jobs {
 /// Throws if nothing tells the instructions. False if only the trace does.
 bool has_program(const OpenTrace& open);
 
-/// Warns if the program does not seem to be the one that ran.
+/// Throws as `has_program` does. Warns if the program does not seem to be the one that ran.
 ReadSummary read_for_view(const OpenTrace& open, trace::Sink& view);
 
 }  // namespace hartline::jobs

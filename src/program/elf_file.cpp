@@ -10,6 +10,7 @@
 #include "base/input.h"
 #include "base/text.h"
 #include "hartline/error.h"
+#include "program/sections.h"
 
 namespace hartline::program {
 namespace {
@@ -18,9 +19,7 @@ constexpr size_t piped_file_limit = size_t{4} << 30;
 
 /// The value of Tag_RISCV_arch, which is the only attribute that begins "rv".
 std::optional<isa::Isa> declared_isa(Elf* elf) {
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-    GElf_Shdr header;
-    if (gelf_getshdr(section, &header) == nullptr) continue;
+  for (const auto& [section, header] : sections_of(elf)) {
     if (header.sh_type != SHT_RISCV_ATTRIBUTES) continue;
     const Elf_Data* data = elf_rawdata(section, nullptr);
     if (data == nullptr || data->d_buf == nullptr) continue;
@@ -47,9 +46,7 @@ isa::Isa isa_of(Elf* elf, const GElf_Ehdr& header) {
 /// A file of debugging information keeps the headers of the code's sections, but not their bytes.
 bool code_was_removed(Elf* elf) {
   bool removed = false;
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-    GElf_Shdr header;
-    if (gelf_getshdr(section, &header) == nullptr) continue;
+  for (const auto& [section, header] : sections_of(elf)) {
     if ((header.sh_flags & SHF_EXECINSTR) == 0) continue;
     if (header.sh_type != SHT_NOBITS) return false;
     removed = true;
@@ -118,10 +115,8 @@ ElfFile::ElfFile(const std::string& path) : path_(path), elf_(nullptr, elf_end) 
 std::vector<AddressRange> ElfFile::constant_ranges() const {
   const std::lock_guard lock(mutex_);
   std::vector<AddressRange> ranges;
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf_.get(), section)) != nullptr;) {
-    GElf_Shdr header;
-    if (gelf_getshdr(section, &header) != nullptr && header.sh_type != SHT_NOBITS &&
-        (header.sh_flags & (SHF_ALLOC | SHF_WRITE)) == SHF_ALLOC) {
+  for (const auto& [section, header] : sections_of(elf_.get())) {
+    if (header.sh_type != SHT_NOBITS && (header.sh_flags & (SHF_ALLOC | SHF_WRITE)) == SHF_ALLOC) {
       ranges.push_back({header.sh_addr, header.sh_size});
     }
   }
@@ -130,9 +125,8 @@ std::vector<AddressRange> ElfFile::constant_ranges() const {
 
 std::optional<uint64_t> ElfFile::address_of(std::string_view name) const {
   const std::lock_guard lock(mutex_);
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf_.get(), section)) != nullptr;) {
-    GElf_Shdr table;
-    if (gelf_getshdr(section, &table) == nullptr || table.sh_type != SHT_SYMTAB) continue;
+  for (const auto& [section, table] : sections_of(elf_.get())) {
+    if (table.sh_type != SHT_SYMTAB) continue;
     Elf_Data* data = elf_getdata(section, nullptr);
     GElf_Sym symbol;
     for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
@@ -145,19 +139,23 @@ std::optional<uint64_t> ElfFile::address_of(std::string_view name) const {
 
 const Symbols& ElfFile::symbols() const {
   const std::lock_guard lock(mutex_);
+  return symbols_under_lock();
+}
+
+const Symbols& ElfFile::symbols_under_lock() const {
   if (!symbols_) symbols_ = std::make_unique<Symbols>(elf_.get());
   return *symbols_;
 }
 
 const SourceLines& ElfFile::source_lines() const {
-  const Symbols& names = symbols();
   const std::lock_guard lock(mutex_);
   if (source_lines_) return *source_lines_;
-  const bool has_code_at_zero = std::any_of(
-      segments_.begin(), segments_.end(),
-      [](const Segment& segment) { return segment.address == 0 && segment.executable; });
-  source_lines_ = std::make_unique<SourceLines>(
-      elf_.get(), has_code_at_zero ? std::optional(names.names_at(0)) : std::nullopt);
+  std::optional<std::vector<std::string>> at_zero;
+  if (std::any_of(segments_.begin(), segments_.end(), [](const Segment& segment) {
+        return segment.address == 0 && segment.executable;
+      }))
+    at_zero = symbols_under_lock().names_at(0);
+  source_lines_ = std::make_unique<SourceLines>(elf_.get(), at_zero);
   return *source_lines_;
 }
 

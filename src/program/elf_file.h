@@ -56,6 +56,8 @@ class ElfFile {
   [[nodiscard]] const SourceLines& source_lines() const;
 
  private:
+  const Symbols& symbols_under_lock() const;
+
   std::string path_;
   std::vector<uint8_t> bytes_;  // only of a file that cannot be mapped
   FileDescriptor fd_;

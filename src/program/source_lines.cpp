@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "program/line_program.h"
+#include "program/sections.h"
 
 namespace hartline::program {
 namespace {
@@ -20,9 +21,7 @@ using Ranges = std::vector<SourceLines::Range>;
 std::span<const uint8_t> line_section(Elf* elf) {
   size_t strings = 0;
   if (elf_getshdrstrndx(elf, &strings) != 0) return {};
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-    GElf_Shdr header;
-    if (gelf_getshdr(section, &header) == nullptr) continue;
+  for (const auto& [section, header] : sections_of(elf)) {
     const char* text = elf_strptr(elf, strings, header.sh_name);
     const std::string_view name = text != nullptr ? text : "";
     if (name != ".debug_line" && name != ".zdebug_line") continue;
@@ -182,8 +181,8 @@ SourceLines::SourceLines(Elf* elf, const std::optional<std::vector<std::string>>
         const Ranges ranges = unit.ranges_of(rows);
         ranges_.insert(ranges_.end(), ranges.begin(), ranges.end());
         lowest = std::min(lowest, rows.front().address);
-      } else if (std::optional<Claim> claim = claim_of(unit, rows, declared_at); claim && at_zero) {
-        claims.push_back(std::move(*claim));
+      } else if (at_zero) {
+        if (auto claim = claim_of(unit, rows, declared_at)) claims.push_back(std::move(*claim));
       }
     }
   }

@@ -8,6 +8,8 @@
 #include <memory>
 #include <tuple>
 
+#include "program/sections.h"
+
 namespace hartline::program {
 namespace {
 
@@ -35,9 +37,8 @@ Symbols::Symbols(Elf* elf) {
 }
 
 void Symbols::read_table(Elf* elf, uint32_t type) {
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-    GElf_Shdr table;
-    if (gelf_getshdr(section, &table) == nullptr || table.sh_type != type) continue;
+  for (const auto& [section, table] : sections_of(elf)) {
+    if (table.sh_type != type) continue;
     Elf_Data* data = elf_getdata(section, nullptr);
     GElf_Sym symbol;
     for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {

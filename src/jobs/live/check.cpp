@@ -72,9 +72,8 @@ LiveOptions LiveCheck::with_messages(LiveOptions options) {
 void LiveCheck::record(const trace::Event& event) {
   const auto* change = std::get_if<trace::StateChange>(&event);
   if (change != nullptr && change->cause == trace::StateChange::Cause::reset && steps() > 0 &&
-      (output_format(options_.record).keeps & trace::has_state_changes) == 0 &&
-      !std::exchange(told_lost_reset_, true))
-    reporter_.warn("the record's format has no place for a reset; jsonl has");
+      (output_format(options_.record).keeps & trace::has_state_changes) == 0)
+    lost_reset_("the record's format has no place for a reset; jsonl has");
   try {
     recorder_->take(event);
   } catch (...) {

@@ -88,6 +88,7 @@ class LiveCheck final : public trace::Sink {
   LiveOptions options_;
   std::unique_ptr<Output> json_file_;
   Reporter reporter_;
+  WarnOnce lost_reset_{reporter_.warnings()};
   Source source_;
   tandem::Rules rules_;
   model::System system_;
@@ -98,7 +99,6 @@ class LiveCheck final : public trace::Sink {
   bool has_stopped_ = false;
   bool stopped_early_ = false;
   bool is_finished_ = false;
-  bool told_lost_reset_ = false;
 
   // What `take_news` has given.
   size_t told_messages_ = 0;

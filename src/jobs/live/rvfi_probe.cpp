@@ -145,10 +145,6 @@ void RvfiProbe::refuse_unknown(unsigned hart, std::string_view port) {
   decoders_.at(hart)->gap({}, fmt::format("rvfi_{} has x or z", port));
 }
 
-void RvfiProbe::refuse_valid(unsigned hart) {
-  refuse_unknown(hart, "valid");
-}
-
 void RvfiProbe::reset() {
   for (uint32_t hart = 0; hart < decoders_.size(); ++hart) {
     check_->take(trace::StateChange{.hart = shape_.first_hart + hart,

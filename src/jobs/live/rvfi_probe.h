@@ -52,8 +52,8 @@ class RvfiProbe {
     decoders_.at(hart)->take_plain(ports, time, slot);
   }
 
-  /// The hart's `rvfi_valid` is neither 0 nor 1.
-  void refuse_valid(unsigned hart);
+  /// One of the hart's ports has x or z. Its name lacks "rvfi_".
+  void refuse_unknown(unsigned hart, std::string_view port);
 
   /// Of every hart.
   void reset();
@@ -63,7 +63,6 @@ class RvfiProbe {
  private:
   void bind_ports();
   [[nodiscard]] const char* unknown_port() const;
-  void refuse_unknown(unsigned hart, std::string_view port);
   void take_with_extras(unsigned hart, uint8_t slot, uint64_t time);
   void start_decoders();
 

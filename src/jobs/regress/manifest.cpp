@@ -22,8 +22,8 @@ constexpr uint64_t longest_timeout = uint64_t{1} << 30;
 constexpr uint64_t most_shards = 4096;
 
 struct ManifestKey {
-  /// All but `own` become the command's option of the same name.
-  enum Type { own, text, file, number, flag };
+  /// All but `own` and `own_flag` become the command's option of the same name.
+  enum Type { own, own_flag, text, file, number, flag };
 
   std::string_view name;
   Type type;
@@ -56,7 +56,7 @@ constexpr auto manifest_keys = std::to_array<K>({
     {"since", K::text},
     {"until", K::text},
     {"last", K::number},
-    {"must-exit", K::own, false, "verify"},
+    {"must-exit", K::own_flag, false, "verify"},
     {"max-errors", K::number, false, "verify diff"},
     {"ignore", K::text, true, "diff"},
     {"from-a", K::text, false, "diff"},
@@ -92,7 +92,7 @@ const ManifestKey& checked_key(const Setting& setting, std::string_view kind) {
     if (!key.is_list && setting.values.size() != 1)
       refuse_setting(setting, name + " takes one value");
     if (key.type == K::number) number_in(setting, 0, UINT64_MAX);
-    if ((key.type == K::flag || key.name == "must-exit") && !parse_bool(setting.values.front()))
+    if ((key.type == K::flag || key.type == K::own_flag) && !parse_bool(setting.values.front()))
       refuse_setting(setting, name + " is true or false");
     return key;
   }
@@ -152,7 +152,9 @@ RegressJob job_for(std::string_view kind, const ManifestTable& table, const std:
   }
   job.arguments.push_back(as_positional(trace));
   for (const ManifestKey& key : manifest_keys) {
-    if (key.type == K::own || !key.suits(kind) || !table.contains(key.name)) continue;
+    if (key.type == K::own || key.type == K::own_flag || !key.suits(kind) ||
+        !table.contains(key.name))
+      continue;
     for (const std::string& value : table.at(key.name).values)
       add_option(job, key, for_trace(value, trace));
   }

@@ -78,7 +78,7 @@ class Regression {
     Output junit(junit_path(options_), guarded);
     for (const char* name :
          {"/results.json", "/coverage.txt", "/coverage.json", "/coverage.info"}) {
-      const Output refuses_an_input(results_ + name, guarded);
+      refuse_to_overwrite(results_ + name, guarded);
       remove_if_there(results_ + name);
     }
 

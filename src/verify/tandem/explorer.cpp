@@ -193,11 +193,10 @@ class Explorer {
       const bool is_a_guess = !lands_surely && effects.kind == Effects::Kind::exception &&
                               answers != 0 && search_.from_start;
       // And a trap to the very instruction that it stopped would explain any value.
-      const bool stays =
-          !lands_surely && effects.kind != Effects::Kind::halt && step_.pc && effects.pc == pc_;
-      if (!may_be_unshown(effects) || is_a_guess || stays ||
-          (!lands_surely && (needs_known_vector_ || search_.drops) &&
-           effects.kind != Effects::Kind::halt))
+      const bool must_land_surely =
+          needs_known_vector_ || search_.drops || (step_.pc && effects.pc == pc_);
+      if (!may_be_unshown(effects) || is_a_guess ||
+          (!lands_surely && must_land_surely && effects.kind != Effects::Kind::halt))
         return asked;
 
       const Unshown unshown = unshown_;
